@@ -9,15 +9,18 @@ Where the dependencies are missing, they are installed into .venv beside this fi
 
 import os
 import re
+import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-VENV_PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-# Present while an install runs, so that one that was cut short is done again.
-UNFINISHED = VENV / "install-unfinished"
+WINDOWS = sys.platform == "win32"
+VENV_PYTHON = VENV / ("Scripts/python.exe" if WINDOWS else "bin/python")
+# The pins and requirements of the last install. Empty while one runs, so that one cut short is done again.
+INSTALLED = VENV / "installed.txt"
 APP_ONLY = ("altair", "ipyvue", "solara")
 
 
@@ -45,33 +48,51 @@ def is_met(requirement: str) -> bool:
     return all((have >= numbers(bound)) == (sign == ">=") for sign, bound in bounds)
 
 
-def call(*command: "str | Path", cwd: "Path | None" = None) -> int:
-    """Run a program in place of this one where the system allows, so that signals reach it."""
-    if os.name != "nt":
+def pins() -> "list[str]":
+    """Return the tested versions."""
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def is_stale(needed: "list[str]") -> bool:
+    """Tell whether the last install was cut short, or had other pins. A .venv of the user's own has no such record."""
+    return INSTALLED.exists() and not {*pins(), *needed} <= set(INSTALLED.read_text(encoding="utf-8").splitlines())
+
+
+def hand_over(*command: "str | Path", cwd: "Path | None" = None) -> int:
+    """Run a program in place of this one, so that signals reach it. On Windows, wait for its exit code."""
+    if not WINDOWS:
         os.chdir(cwd or Path.cwd())
         os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C reaches both, and the program must have time to tidy up
     return subprocess.call(command, cwd=cwd)
 
 
 def enter_venv() -> int:
     """Make .venv if need be, and start again inside it."""
-    has_pip = [VENV_PYTHON, "-c", "import pip"]
-    if not VENV_PYTHON.exists() or subprocess.call(has_pip, stderr=subprocess.DEVNULL):  # type: ignore[arg-type]
+    if not (VENV_PYTHON.exists() and (VENV / "pyvenv.cfg").exists()):
         print(f"This Python lacks gridspiral's dependencies. Making {VENV} for them.", file=sys.stderr)
-        if subprocess.call([sys.executable, "-m", "venv", VENV]):
-            sys.exit(f"Could not make {VENV}. On Debian and Ubuntu, install the package python3-venv.")
-    return call(VENV_PYTHON, ROOT / "run.py", *sys.argv[1:])
+        if subprocess.call([sys.executable, "-m", "venv", "--without-pip", VENV]) or not VENV_PYTHON.exists():
+            sys.exit(f"Could not make {VENV}. Check that you may write there, and delete it if it exists.")
+    return hand_over(VENV_PYTHON, ROOT / "run.py", *sys.argv[1:])
 
 
 def install(needed: "list[str]") -> None:
-    """Install the tested versions into .venv."""
-    print("Installing the dependencies. This takes a minute or two, once.", file=sys.stderr)
-    repair = ["--force-reinstall"] if UNFINISHED.exists() else []
-    UNFINISHED.touch()
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *repair]
+    """Install the tested versions into .venv, or go on where the last try stopped."""
+    import sysconfig
+
+    print("Installing what this command needs. That can take a minute or two.", file=sys.stderr)
+    INSTALLED.write_text("", encoding="utf-8")
+    # pip writes INSTALLER after a package's files. It would take half a package for a whole one, and cannot remove it.
+    for record in Path(sysconfig.get_path("purelib")).glob("*.dist-info"):
+        if not (record / "INSTALLER").exists():
+            shutil.rmtree(record)
+    if not is_met("pip") and subprocess.call([sys.executable, "-m", "ensurepip"], stdout=subprocess.DEVNULL):
+        sys.exit(f"Could not put pip into {VENV}. On Debian and Ubuntu, install the package python3-venv.")
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--constraint", "constraints.txt", *needed], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The install failed; pip's message is above. Check the network, and run this again.")
-    UNFINISHED.unlink()
+        sys.exit(f"The install failed; pip's message is above. Check the network and run this again, or delete {VENV}.")
+    INSTALLED.write_text("\n".join([*pins(), *needed]), encoding="utf-8")
 
 
 def main() -> int:
@@ -80,12 +101,12 @@ def main() -> int:
         sys.exit(f"gridspiral needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     command = "".join(sys.argv[1:2])
     needed, in_venv = requirements(command), Path(sys.prefix).resolve() == VENV.resolve()
-    if not all(map(is_met, needed)) or (in_venv and UNFINISHED.exists()):
+    if (in_venv and is_stale(needed)) or not all(map(is_met, needed)):
         if not in_venv:
             return enter_venv()
         install(needed)
     if command == "test":
-        return call(sys.executable, "-m", "pytest", *sys.argv[2:], cwd=ROOT)
+        return hand_over(sys.executable, "-m", "pytest", *sys.argv[2:], cwd=ROOT)
     import importlib
 
     importlib.invalidate_caches()

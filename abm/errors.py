@@ -1,7 +1,9 @@
 """The one error that means the user can mend it."""
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -11,6 +13,22 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input was usable, but something in it was repaired or left out."""
+
+
+def warn(message: str) -> None:
+    """Tell the user what was repaired, assumed or left out."""
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def noting_warnings(noted: list[str]) -> Iterator[None]:
+    """Add what was repaired or left out of the input to `noted`, for a report, and still warn of it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield
+    for warning in caught:
+        warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+    noted += dict.fromkeys(str(warning.message) for warning in caught if warning.category is InputWarning)
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:

@@ -14,9 +14,10 @@ from abm.agents.community import Community
 from abm.agents.household import Household
 from abm.agents.landlord import Landlord
 from abm.agents.offers import Decision
-from abm.agents.rules import DecisionRule, PaybackRule
+from abm.agents.rules import DecisionRule, own_rules
 from abm.economics.ledger import Ledger
 from abm.energy.dispatch import simulate_homes
+from abm.errors import noting_warnings
 from abm.inputs.stock import TENURES
 from abm.results.results import Recorder, Results
 from abm.scenario.loading import DEFAULT_SCENARIO, load_scenario
@@ -26,7 +27,7 @@ from abm.year.choices import yearly_offers
 from abm.year.contracts import contract_bills
 from abm.year.meetings import Meetings
 from abm.year.membership import agenda, market_gains
-from abm.year.operation import operate
+from abm.year.operation import Operation, operate
 from abm.year.prices import Prices, Quote
 from abm.year.sector import StandardHome, sector_figures
 from abm.year.start import build_country
@@ -46,8 +47,8 @@ class SpiralModel(mesa.Model):
         super().__init__(rng=scenario.seed)
         self.year = scenario.start_year
         self.running: bool = True
-        self._recorder, self._ledger = Recorder(), Ledger()
-        with self._recorder.noting_warnings():
+        self._recorder, self._ledger = Recorder(len(scenario.years)), Ledger()
+        with noting_warnings(self._recorder.warnings):
             self._country = build_country(scenario)
         world = self._world(self.year)
         self._last = operate(world, self._country.assets, agenda=agenda(world))
@@ -55,8 +56,9 @@ class SpiralModel(mesa.Model):
         self._standard = StandardHome(world, self._last)
         self.dso, self.suppliers = self._utilities.dso, self._utilities.suppliers
 
-        rule, population = PaybackRule() if rule is None else rule, self._country.population
-        self.landlords = [Landlord(self, tenure, rule) for tenure in TENURES[1:]]
+        rule, landlords_rule = own_rules(scenario) if rule is None else (rule, rule)
+        population = self._country.population
+        self.landlords = [Landlord(self, tenure, landlords_rule) for tenure in TENURES[1:]]
         landlord_of = [None, *self.landlords]
         self.households = [
             Household(self, number, population, rule, landlord_of[tenure])
@@ -168,6 +170,12 @@ def home_hours(model: SpiralModel, household: int) -> pd.DataFrame:
     return pd.DataFrame({"demand_kwh": demand_kwh, "pv_kwh": pv_kwh, "exchange_kwh": exchange_kwh[0]})
 
 
+def coming_year(model: SpiralModel) -> tuple[World, Prices, Operation]:
+    """Return what next year's choices go by: its world and prices, and the year before."""
+    world = model._world(model.year)
+    return world, model._utilities.prices(world), model._last
+
+
 def faced_quotes(model: SpiralModel) -> Sequence[Quote]:
     """Return the prices that households went by in the last simulated year."""
     return model._prices.quotes
@@ -175,8 +183,8 @@ def faced_quotes(model: SpiralModel) -> Sequence[Quote]:
 
 def standard_bill_eur(model: SpiralModel, quotes: Sequence[Quote] | None = None) -> tuple[float, float]:
     """Return the network's part and the rest of the standard home's bill next year, at its prices or others."""
-    world = model._world(model.year)
-    return model._standard.bill_eur(Prices(world, quotes) if quotes else model._utilities.prices(world))
+    prices = Prices(model._world(model.year), quotes) if quotes else coming_year(model)[1]
+    return model._standard.bill_eur(prices)
 
 
 def trial(model: SpiralModel, faced: Sequence[Sequence[Quote]]) -> tuple[float, float]:

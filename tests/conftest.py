@@ -1,4 +1,5 @@
 import os
+import pickle
 from pathlib import Path
 
 import pytest
@@ -26,17 +27,34 @@ def small():
 
 
 @pytest.fixture(scope="session")
-def baseline(small):
-    return abm.run("nl-baseline", small)
+def run_once(tmp_path_factory):
+    """`abm.run` under a name, so that parallel test processes need not each make the same run."""
+
+    def run(name, scenario, overrides):
+        if "PYTEST_XDIST_WORKER" not in os.environ:
+            return abm.run(scenario, overrides)
+        own = tmp_path_factory.getbasetemp() / f"{name}.pickle"
+        shared = own.parents[1] / own.name
+        if not shared.exists():
+            own.write_bytes(pickle.dumps(abm.run(scenario, overrides)))
+            own.replace(shared)
+        return pickle.loads(shared.read_bytes())
+
+    return run
 
 
 @pytest.fixture(scope="session")
-def stress(small):
-    return abm.run("spiral-stress", small | {"feedback.tax": True})
+def baseline(run_once, small):
+    return run_once("baseline", "nl-baseline", small)
 
 
 @pytest.fixture(scope="session")
-def local(small):
+def stress(run_once, small):
+    return run_once("stress", "spiral-stress", small | {"feedback.tax": True})
+
+
+@pytest.fixture(scope="session")
+def local(run_once, small):
     """Every mechanism of a neighbourhood at once, with a grid that cannot keep up."""
     switches = ("p2p.enabled", "community.batteries", "community.shared_roofs", "grid.batteries", "microgrid.pooling")
     settings = dict.fromkeys([*switches, "microgrid.islanding"], True) | {
@@ -45,17 +63,17 @@ def local(small):
         **{"microgrid.vote_share": 0.15, "grid.voltage_change_share": 0.02, "p2p.reconsider_share": 0.5},
         **{"heat_pumps.share": {2026: 0, 2040: 0.3}, "cars.share": {2026: 0, 2040: 0.3}, "cars.solar_share": 0.3},
     }
-    return abm.run("spiral-stress", small | settings)
+    return run_once("local", "spiral-stress", small | settings)
 
 
 @pytest.fixture(scope="session")
-def islands(local):
+def islands(run_once, local):
     settings = {"microgrid.pooling": False, "microgrid.vote_share": 0.4, "network.cost_eur_per_household": 2000}
-    return abm.run(local.scenario, settings | {"end_year": 2031})
+    return run_once("islands", local.scenario, settings | {"end_year": 2031})
 
 
 @pytest.fixture(scope="session")
-def levers(local):
+def levers(run_once, local):
     """Every lever at once, on top of the neighbourhoods' mechanisms."""
     network = {
         "volumetric_share": 0.2,
@@ -69,11 +87,11 @@ def levers(local):
     kept = {"export.limit_kw_per_kwp": 0.5, "export.pay_at_negative_prices": False, "network.prosumer_fee_eur": 50}
     policies = [
         {"from_year": 2027, "phase_in_years": 2, "network": network, "support": support, "export": export},
+        {"from_year": 2027, "reserve.eur_per_kw": 56},
         {"from_year": 2028, "existing_owners_keep_years": 3, "network.export_eur_per_kwh": 0.01} | kept,
     ]
-    return abm.run(
-        local.scenario, {"end_year": 2033, "balcony.allowed": True, "microgrid.vote_share": 0.05, "policy": policies}
-    )
+    settings = {"end_year": 2033, "balcony.allowed": True, "microgrid.vote_share": 0.05, "policy": policies}
+    return run_once("levers", local.scenario, settings)
 
 
 @pytest.fixture(scope="session", params=["baseline", "stress", "local", "islands", "levers"])

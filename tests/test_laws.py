@@ -41,6 +41,7 @@ def test_the_ledger_matches_everyones_own_accounts_to_the_cent(results):
     running = homes.bill_eur + homes.fuel_eur + homes.rent_charge_eur + homes.community_cost_eur
     running -= homes.community_earnings_eur
     kit = homes.investment_eur + homes.upkeep_eur + homes.connection_fee_eur - homes.support_eur
+    kit -= homes.reserve_income_eur
     running, kit = running + kit * (homes.roof_m2 == 0), kit * (homes.roof_m2 > 0)  # a balcony is the tenant's
     paid = {"owners": (running + kit) * (homes.tenure == "owner")}
     for kind in ("social", "private"):
@@ -111,7 +112,12 @@ def test_one_seed_gives_one_result_on_any_number_of_threads(monkeypatch, local):
 
 
 def test_two_policies_meet_the_same_people_with_the_same_luck(small):
-    same = small | {"end_year": 2028, "behaviour.neighbour_pull": 0}
+    same = small | {
+        "end_year": 2028,
+        "behaviour.neighbour_pull": 0,
+        "behaviour.national_pull": 0,
+        "behaviour.reconsider_share": 0.3,
+    }
     first, second = abm.run("nl-baseline", same), abm.run("nl-baseline", same | {"network.volumetric_share": 1})
     assert first.households.income_eur.equals(second.households.income_eur)
     assert first.decisions[["year", "household"]].equals(second.decisions[["year", "household"]])

@@ -135,12 +135,21 @@ def test_the_loop_gain_of_the_toy_spiral_is_the_derivative_on_paper(small):
     assert result.verdict == ("amplifying", 2026)
 
 
+def test_the_first_year_follows_on_from_the_past_without_a_jump():
+    """Homes that would have bought are not left waiting at the start. CBS has 0.5 GWp for 2025, and 1.2 for 2024."""
+    results = abm.run("nl-baseline", {"end_year": 2026, "loads.shapes": 24})
+    start = results.scenario.start
+    before_mwp = start.pv_share * start.pv_mean_kwp * results.manifest["household_weight"] * 5000 / 1000
+    assert 200 < results.yearly.pv_mwp.item() - before_mwp < 600
+
+
 def test_growing_demand_lowers_a_tariff_per_kwh_and_is_no_feedback(small):
     settings = {"end_year": 2030, "network.volumetric_share": 1, "network.cost_eur_per_household": 400}
     settings |= {
         "loads.demand_index": {2026: 1, 2030: 2},
         "behaviour.reconsider_share": 0,
         "behaviour.neighbour_pull": 0,
+        "behaviour.national_pull": 0,
     }
     yearly = abm.run("nl-baseline", small | settings | {"network.correction_share": 0}).yearly
     assert yearly.network_eur_per_kwh.iloc[-1] < 0.6 * yearly.network_eur_per_kwh[0]

@@ -4,23 +4,25 @@ Usage: python tools/fit_wholesale.py DATA_FOLDER OUT [--zone ZONE ...]
 """
 
 import argparse
-import io
 import json
 import sys
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import curve_fit, least_squares
+from scipy.interpolate import CubicSpline
+from scipy.optimize import curve_fit, lsq_linear
+from scipy.special import ndtr
 
 from abm.arrays import Floats
 from abm.errors import InputError
-from abm.inputs.knmi import read_knmi
+from abm.inputs.reading.prices import PRICE, read_prices
+from abm.inputs.reading.weather_year import read_weather
 from abm.inputs.wholesale import PriceDrivers
-from abm.textfile import read_text
+from abm.scenario.files import FileOptions
 
 SMARD_TIMEZONE = "Europe/Berlin"
 # The shares of hours at which the curve has a knot: close together where it bends.
@@ -58,13 +60,7 @@ HELP = {
 
 def smard_eur_per_mwh(path: Path, zone: str) -> pd.Series:
     """Return one zone's prices from a SMARD export, by the start of their hour in UTC."""
-    table = pd.read_csv(io.StringIO(read_text(path)), sep=";", decimal=",", na_values="-")
-    zones = {column.partition(" [")[0]: column for column in table.columns[2:]}
-    if zone not in zones or table[zones[zone]].isna().all():
-        raise InputError(f"{path}: no prices for '{zone}'. Its columns are {', '.join(zones)}.")
-    starts = pd.DatetimeIndex(pd.to_datetime(table["Datum von"], format="%d.%m.%Y %H:%M"))
-    starts = starts.tz_localize(SMARD_TIMEZONE, ambiguous="infer").tz_convert("UTC")
-    return pd.Series(table[zones[zone]].to_numpy(float), starts)
+    return read_prices(path, FileOptions(column=zone, timezone=SMARD_TIMEZONE)).frame[PRICE]
 
 
 def fit(drivers: PriceDrivers, real_eur_per_mwh: Floats, pv_gwp: float) -> dict[str, Any]:
@@ -78,6 +74,9 @@ def fit(drivers: PriceDrivers, real_eur_per_mwh: Floats, pv_gwp: float) -> dict[
     # The few deep troughs would otherwise become the price of every sunny hour once there is more PV.
     floor = real[real < 0].mean()
     time_of_year = np.linspace(-0.5, 0.5, len(known))[known]
+    # The search works in units that grow with the market, so that one start and one step suit any size.
+    unit_gw = max(round(pv_gwp / 25), 1)
+    step_gw = 0.1 * unit_gw
 
     def unpacked(guess: Floats) -> tuple[dict[str, Any], Floats, Floats]:
         noise_gw, trend, hour_share, day_share = guess[:4]
@@ -97,52 +96,73 @@ def fit(drivers: PriceDrivers, real_eur_per_mwh: Floats, pv_gwp: float) -> dict[
         # Gas grew dearer during the year. That is no season, so it is fitted and then left behind.
         steady = np.where(real > 0, real * np.exp(-trend * time_of_year), real)
         weights["curve"] = {
-            "index_gw": _noisy_quantiles(index_gw, noise_gw),
+            "index_gw": _noisy_quantiles(*_on_grid(index_gw, step_gw), noise_gw),
             "price_eur_per_mwh": np.maximum(np.quantile(steady, KNOT_SHARES), floor),
         }
         return weights, index_gw, steady
 
     def misses(guess: Floats) -> Floats:
         weights, index_gw, steady = unpacked(guess)
-        grid, step = _grid(index_gw, guess[0])
-        expected = gaussian_filter1d(np.interp(grid, *weights["curve"].values()), guess[0] / step, mode="nearest")
-        return np.interp(index_gw, grid, expected) - steady
+        grid_gw, _ = _on_grid(index_gw, step_gw)
+        knots_gw, knots_eur = weights["curve"].values()
+        # Straight lines would not do: a price spike that passes a corner jolts the search.
+        return CubicSpline(grid_gw, _expected(grid_gw, knots_gw, knots_eur, guess[0]))(index_gw) - steady
 
     free = len(drivers.load) + 47
-    bounds = ([0.1, -2, 0, 0] + [-np.inf] * free, [10, 2, 1, 1] + [np.inf] * free)
-    # The search works in units that grow with the market, so that one start and one step suit any size.
-    unit_gw = max(round(pv_gwp / 25), 1)
+    bounds = np.array([[0.1, -2, 0, 0] + [-np.inf] * free, [10, 2, 1, 1] + [np.inf] * free])
     units = np.array([unit_gw, 1, 1, 1] + [unit_gw] * free)
 
-    def slopes(guess: Floats) -> Floats:
-        # Quantiles make the misses rough at the scale of the default step, where rounding would steer the fit.
-        steps = 0.02 * np.eye(len(guess))
-        return np.transpose(
-            [(misses(units * (guess + step)) - misses(units * (guess - step))) / 0.04 for step in steps]
-        )
-
-    best = least_squares(
-        lambda guess: misses(units * guess), [2, 0, 0.3, 0.5] + [0] * free, slopes, bounds, ftol=1e-8, x_scale="jac"
-    )
-    if not best.success:
-        raise RuntimeError(f"the fit did not converge: {best.message}")
-    weights, index_gw, steady = unpacked(units * best.x)
+    start = np.array([2, 0, 0.3, 0.5] + [0] * free)
+    best = units * _settled(lambda guess: misses(units * guess), start, bounds)
+    weights, index_gw, steady = unpacked(best)
     knots_gw, knots_eur = weights["curve"].values()
     rising = knots_eur >= knots_eur[knots_eur > floor][0]
     unexplained_gw = np.interp(steady, knots_eur[rising], knots_gw[rising]) - index_gw
-    return weights | {"noise": _noise(unexplained_gw, unit_gw * best.x[0])}
+    return weights | {"noise": _noise(unexplained_gw, best[0])}
 
 
-def _grid(index_gw: Floats, noise_gw: float) -> tuple[Floats, float]:
-    grid, step = np.linspace(index_gw.min() - 4 * noise_gw, index_gw.max() + 4 * noise_gw, 600, retstep=True)
-    return grid, float(step)
+def _settled(misses: Callable[[Floats], Floats], guess: Floats, bounds: Floats) -> Floats:
+    """Return the point from which a Gauss-Newton step leads nowhere.
+
+    The quantiles of the prices leave ripples in the sum of squares. A search that compares sums stops in one of
+    them, and rounding decides which. This one only follows slopes, taken wide enough to span the ripples.
+    """
+    for _ in range(100):
+        slopes = [(misses(guess + nudge) - misses(guess - nudge)) / 0.04 for nudge in 0.02 * np.eye(len(guess))]
+        step = lsq_linear(np.transpose(slopes), -misses(guess), tuple(bounds - guess), "bvls").x
+        guess = guess + step
+        if np.abs(step).max() < 1e-5:
+            return guess
+    raise RuntimeError("the fit did not converge")
 
 
-def _noisy_quantiles(index_gw: Floats, noise_gw: float) -> Floats:
+def _on_grid(index_gw: Floats, step_gw: float) -> tuple[Floats, Floats]:
+    """Return points that cover the index, and their shares of the hours. Each hour is split between two."""
+    below = np.floor(index_gw / step_gw).astype(int)
+    part, first, points = index_gw / step_gw - below, below.min(), np.ptp(below) + 2
+    hours = np.bincount(below - first, 1 - part, points) + np.bincount(below - first + 1, part, points)
+    return step_gw * (first + np.arange(points)), hours / len(index_gw)
+
+
+def _noisy_quantiles(grid_gw: Floats, shares: Floats, noise_gw: float) -> Floats:
     """Return the quantiles of the index plus normal noise, without drawing any."""
-    grid, step = _grid(index_gw, noise_gw)
-    below = np.interp(grid, np.sort(index_gw), np.linspace(0, 1, len(index_gw)))
-    return np.interp(KNOT_SHARES, gaussian_filter1d(below, noise_gw / step, mode="nearest"), grid)
+    tried_gw = np.linspace(grid_gw[0] - 3 * noise_gw, grid_gw[-1] + 4 * noise_gw, 40)
+    knots_gw = np.interp(KNOT_SHARES, ndtr((tried_gw[:, None] - grid_gw) / noise_gw) @ shares, tried_gw)
+    for _ in range(3):  # Newton's method
+        past = (knots_gw[:, None] - grid_gw) / noise_gw
+        knots_gw -= noise_gw * (ndtr(past) @ shares - KNOT_SHARES) / (_bell(past) @ shares)
+    return knots_gw
+
+
+def _expected(grid_gw: Floats, knots_gw: Floats, knots_eur: Floats, noise_gw: float) -> Floats:
+    """Return the curve's mean under normal noise. The curve is a sum of ramps, one from each knot."""
+    bends = np.diff(np.diff(knots_eur) / np.diff(knots_gw), prepend=0, append=0)
+    past = (grid_gw[:, None] - knots_gw) / noise_gw
+    return knots_eur[0] + noise_gw * (past * ndtr(past) + _bell(past)) @ bends
+
+
+def _bell(z: Floats) -> Floats:
+    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def _noise(unexplained_gw: Floats, sd_gw: float) -> dict[str, Floats]:
@@ -159,7 +179,7 @@ def _noise(unexplained_gw: Floats, sd_gw: float) -> dict[str, Floats]:
 
 def fit_to_files(folder: Path, market: Market) -> dict[str, Any]:
     """Return the coefficients for a market's two files in `folder`."""
-    weather = read_knmi(folder / market.weather, market.year)
+    weather = read_weather(folder / market.weather, market.year)
     prices = smard_eur_per_mwh(folder / market.prices, market.zone).reindex(weather.times)
     if prices.isna().mean() > 0.05 or not (prices < 0).any():
         raise InputError(f"{folder / market.prices}: the fit needs all of {market.year}, with some negative prices.")

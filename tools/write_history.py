@@ -3,10 +3,12 @@
 Run it from the project's root: python -m tools.write_history
 """
 
+from decimal import Context
 from pathlib import Path
 
 import numpy as np
 
+from abm.arrays import Floats
 from abm.scenario.settings import PRICE_YEAR
 from abm.scenario.writing import toml_value
 
@@ -87,12 +89,6 @@ battery_share = 0
 # Households know a later year's rules only through the announced policies below.
 [behaviour]
 foresees_tables = false
-# Fitted on all years by `calibrate --rounds 7`, so this run is no test. docs/backcast.md has the held-out one.
-reconsider_share = 0.01419
-neighbour_pull = 0.366
-national_pull = 1.152
-patience = 1.504
-budget_income_share = 0.1237
 
 [pv]
 price_eur_per_kwp = {pv}
@@ -149,10 +145,20 @@ export.minimum_pay_share = {{2026 = 0, 2027 = 0.5, 2029 = 0.5, 2030 = 0}}
 """
 
 
+def real_factors() -> Floats:
+    """Return what a euro of each of `YEARS` is in euros of the model."""
+    assert YEARS[0] + len(INFLATION) == PRICE_YEAR
+    return np.cumprod(1 + np.array(INFLATION[::-1]) / 100)[::-1]
+
+
+def rounded(value: float, digits: int) -> float:
+    """Round to significant digits. The last bits go first: they differ by processor, and would decide a tie."""
+    return float(Context(digits).create_decimal(f"{value:.12g}"))
+
+
 def history_toml() -> str:
     """Return the scenario file."""
-    assert YEARS[0] + len(INFLATION) == PRICE_YEAR
-    to_real = np.cumprod(1 + np.array(INFLATION[::-1]) / 100)[::-1]
+    to_real = real_factors()
     pv, battery = (to_real * np.interp(YEARS, list(known), list(known.values())) for known in (PV, BATTERY))
     real = {
         "pv": 1000 * pv - PV_FIXED_EUR / PV_KWP,
@@ -161,8 +167,7 @@ def history_toml() -> str:
         **{"network": to_real * NETWORK, "tax": to_real * np.add(TAX, ODE), "rebate": to_real * REBATE},
     }
     tables = {
-        name: {year: float(f"{value:.4g}") for year, value in zip(YEARS, row, strict=True)}
-        for name, row in real.items()
+        name: {year: rounded(value, 4) for year, value in zip(YEARS, row, strict=True)} for name, row in real.items()
     }
     return TEMPLATE.format(**{name: toml_value(table) for name, table in tables.items()})
 

@@ -1,5 +1,6 @@
 """How patient, how well off and how keen on independence each decider is."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,15 +9,17 @@ from scipy.special import ndtr
 from abm.arrays import Bools
 from abm.draws import Draws, correlated, normal_scores, spread
 from abm.inputs.homes import Homes
+from abm.inputs.survey import battery_survey
 from abm.inputs.tables import shipped_table
 from abm.scenario.settings import Scenario
 
 # Assumptions. Spreads are sigmas of the log.
 _PATIENCE_INCOME_CORRELATION = 0.3
 _PATIENCE_RATE_CORRELATION = -0.6
-_SPREADS = {"rate": 0.4, "budget": 0.6, "independence": 1.0, "imitation": 0.5, "outage": 1.0, "landlord": 0.4}
+_SPREADS = {"rate": 0.4, "budget": 0.6, "imitation": 0.5, "outage": 1.0, "landlord": 0.4}
 _EFFORT_SPREAD = 0.8
 _HIGHEST_DISCOUNT = 0.9
+_SURVEYED = 165  # in Schram (2015), of whom it is known whether they own PV
 
 
 class Attitudes(NamedTuple):
@@ -46,16 +49,30 @@ def household_attitudes(scenario: Scenario, homes: Homes, draws: Draws) -> Attit
         normal_scores(homes.income_eur), draws.normal("patience", count), _PATIENCE_INCOME_CORRELATION
     )
     rate = correlated(patience, draws.normal("rate", count), _PATIENCE_RATE_CORRELATION)
+    taste_sigma, taste_correlation = _independence_prior()
+    taste = correlated(patience, draws.normal("independence", count), taste_correlation)
     curve = shipped_table(scenario.country, "payback")
     return Attitudes(
         discount_rate=means.discount_rate * spread(rate, _SPREADS["rate"]),
         max_payback_years=means.patience * np.interp(ndtr(patience), 1 - curve.accepting_share, curve.payback_years),
         budget_eur=around(means.budget_income_share * homes.income_eur, "budget"),
-        independence_eur=around(means.independence_eur, "independence"),
+        independence_eur=means.independence_eur * spread(taste, taste_sigma),
         neighbour_discount=np.minimum(around(means.neighbour_discount, "imitation"), _HIGHEST_DISCOUNT),
         outage_hours=around(means.outage_hours, "outage"),
         effort_factor=spread(draws.normal("effort", count), _EFFORT_SPREAD),
     )
+
+
+@cache
+def _independence_prior() -> tuple[float, float]:
+    """Return how widely the worth of independence spreads, and its correlation with patience, from Schram (2015).
+
+    His survey asked for importance and not for euros, so it gives no mean. A rating of one is taken as no worth.
+    PV owners rated it higher, and that test's effect size stands for the correlation.
+    """
+    rated = battery_survey().loc["grid_independence"]
+    variation = rated["sd"] / (rated["mean"] - 1)
+    return np.sqrt(np.log1p(variation**2)), abs(rated["importance_z"]) / np.sqrt(_SURVEYED)
 
 
 def occupier_invests(homes: Homes) -> Bools:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import mesa
 
 from abm.agents.attitudes import Attitudes
-from abm.agents.kit import STATES, ByKind, Kit, state_code
+from abm.agents.kit import STATES, Kit, state_code
 from abm.agents.landlord import Landlord
 from abm.agents.offers import Decision, Offers, checked_choice
 from abm.agents.rules import DecisionRule
@@ -120,21 +120,18 @@ class Household(mesa.Agent):
 
     def choose(self, offers: Offers) -> Decision:
         """Pick an offer, or have the landlord pick. Nothing changes until `commit`."""
-        landlord = self.landlord if self.roof_m2 else None  # a balcony is the tenant's
-        decider = landlord or self
-        choice = checked_choice(decider.rule.choose(self, offers), offers)
-        taken = offers.step(choice.offer)
-        best = taken if choice.best is None else offers.step(choice.best)
-        before = ByKind(self.pv_kwp, self.battery_kwh, self.backup_kw), self.connected
-        self.decision = Decision(
-            self.number,
-            landlord.account if landlord else "tenant" if self.landlord else "owner",
-            taken.action(*before),
-            taken,
-            best.action(*before),
-            best,
-            choice.blocked_by,
-        )
+        landlord = self.landlord if self.landlord and self.roof_m2 else None  # a balcony is the tenant's
+        choice = checked_choice((landlord or self).rule.choose(self, offers), offers)
+        number, kit = self.number, self._all.kit
+        pv, battery, backup = kit.devices
+        before = (pv.size.item(number), battery.size.item(number), backup.size.item(number)), kit.connected.item(number)
+        best = taken = offers.step(choice.offer)
+        best_action = action = taken.action(*before)
+        if choice.best is not None:
+            best = offers.step(choice.best)
+            best_action = best.action(*before)
+        decider = landlord.account if landlord else "tenant" if self.landlord else "owner"
+        self.decision = Decision(number, decider, action, taken, best_action, best, choice.blocked_by)
         return self.decision
 
     def wants_market(self, gain_eur: float, effort_eur: float) -> bool:
@@ -162,8 +159,8 @@ class Household(mesa.Agent):
         """Carry out the latest decision."""
         if self.decision and self.decision.action != "stay":
             step, kit = self.decision.taken, self._all.kit
-            for devices, size, bought, *money in zip(kit.devices, *step[:4], strict=True):
+            for devices, size, bought, *money in zip(kit.devices, *step.by_kind, strict=True):
                 devices.change(self.number, size - bought, bought, *money)
-            kit.vintages.add(self.number, step.size.pv - step.bought.pv, step.bought.pv, year)
+            kit.vintages.add(self.number, step.pv_kwp - step.bought_pv_kwp, step.bought_pv_kwp, year)
             kit.connected[self.number] = step.connected
-            kit.joined[self.number] &= step.connected
+            kit.joined[self.number] &= bool(step.connected)

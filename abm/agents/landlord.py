@@ -29,4 +29,4 @@ class Landlord(mesa.Agent):
         It covers the upkeep and repays the kit in the time that the landlord asks, but never exceeds the agreed
         share of what the kit saved the tenant this year.
         """
-        return np.clip(tenant_share_eur, 0.0, upkeep_eur + ratio(paid_eur, payback_years, np.inf))
+        return np.minimum(tenant_share_eur, upkeep_eur + ratio(paid_eur, payback_years, np.inf)).clip(0)

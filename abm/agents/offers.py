@@ -1,12 +1,15 @@
 """What a decider is offered, what it chooses, and the record of why."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.agents.kit import ByKind
-from abm.arrays import Bools, Floats
+from abm.arrays import Bools, Floats, Ints
 from abm.economics import appraisal
 
 
@@ -32,6 +35,12 @@ class Offers:
     annuity_years: Floats  # the investor's present value of one euro a year
     _steps: Floats  # [offer, number], the numbers of each `Step` side by side
 
+    @classmethod
+    def of(cls, size: ByKind[Floats], purchase: Sequence[Floats], **columns: Any) -> "Offers":
+        """Return offers from their sizes, the fields of `Step` from what is bought on, and the other columns."""
+        money = (columns[name] for name in ("investment_eur", "npv_eur", "payback_years", "connected"))
+        return cls(*size, **columns, _steps=np.array([*size, *money, *purchase]).T)
+
     def __len__(self) -> int:
         return len(self.npv_eur)
 
@@ -39,41 +48,80 @@ class Offers:
         """Return each offer's undiscounted savings over its first `years` years."""
         return appraisal.saved_by_eur(self.savings_eur, years)
 
+    def where(self, kept: Bools) -> "Offers":
+        """Return some of the offers."""
+        return Offers(*(getattr(self, field.name)[kept] for field in fields(self)))
+
+    def split(self, counts: Ints) -> Iterator["Offers"]:
+        """Yield each home's own, where these are several homes' offers end to end."""
+        columns = [getattr(self, field.name) for field in fields(self)]
+        for first, last in pairwise([0, *counts.cumsum().tolist()]):
+            yield Offers(*map(itemgetter(slice(first, last)), columns))
+
     def step(self, offer: int) -> "Step":
         """Return one offer in plain numbers."""
-        numbers = self._steps[offer].tolist()
-        kinds = (ByKind(*numbers[0:3]), ByKind(*numbers[3:6]), ByKind(*numbers[6:9]), ByKind(*numbers[9:12]))
-        return Step(*kinds, numbers[12] > 0, numbers[13], numbers[14], numbers[15])
+        return Step._make(self._steps[offer].tolist())
 
 
 class Step(NamedTuple):
-    """One offer, apart from the others."""
+    """One offer, apart from the others. It is flat, because a run makes millions."""
 
-    size: ByKind[float]
-    bought: ByKind[float]
-    price_eur: ByKind[float]
-    support_eur: ByKind[float]
-    connected: bool
-    investment_eur: float
-    npv_eur: float
-    payback_years: float
+    pv_kwp: float = 0.0  # the sizes after the step
+    battery_kwh: float = 0.0
+    backup_kw: float = 0.0
+    investment_eur: float = 0.0
+    npv_eur: float = 0.0
+    payback_years: float = 0.0
+    connected: float = 1.0
+    bought_pv_kwp: float = 0.0
+    bought_battery_kwh: float = 0.0
+    bought_backup_kw: float = 0.0
+    pv_price_eur: float = 0.0
+    battery_price_eur: float = 0.0
+    backup_price_eur: float = 0.0
+    pv_support_eur: float = 0.0
+    battery_support_eur: float = 0.0
+    backup_support_eur: float = 0.0
 
-    def action(self, before: ByKind[float], was_connected: bool) -> str:
+    @property
+    def by_kind(self) -> tuple[tuple[float, ...], ...]:
+        """The size, what is bought, its price and the state's part, each for PV, battery and backup."""
+        return self[0:3], self[7:10], self[10:13], self[13:16]
+
+    def action(self, before: tuple[float, float, float], was_connected: bool) -> str:
         """Name the step by the furthest thing that it does."""
         if self.connected != was_connected:
             return "reconnect" if self.connected else "leave_grid"
-        if self.size == before and not any(self.bought):
-            return "stay"
-        kinds = list(zip(before, self.size, self.bought, strict=True))
-        if any(old > 0 and size == bought > 0 for old, size, bought in kinds):
+        pv_kwp, battery_kwh, backup_kw = before
+        if (
+            (pv_kwp > 0 and 0 < self.bought_pv_kwp == self.pv_kwp)
+            or (battery_kwh > 0 and 0 < self.bought_battery_kwh == self.battery_kwh)
+            or (backup_kw > 0 and 0 < self.bought_backup_kw == self.backup_kw)
+        ):
             return "replace"
-        if self.bought.pv > 0 and before.pv == 0:
-            return "buy_pv_and_battery" if self.bought.battery > 0 else "buy_pv"
-        if self.bought.battery > 0:
+        if self.bought_pv_kwp > 0 and pv_kwp == 0:
+            return "buy_pv_and_battery" if self.bought_battery_kwh > 0 else "buy_pv"
+        if self.bought_battery_kwh > 0:
             return "add_battery"
-        if self.bought.pv > 0:
+        if self.bought_pv_kwp > 0:
             return "enlarge_pv"
-        return "retire" if any(size < old for old, size, _ in kinds) else "stay"
+        less = self.pv_kwp < pv_kwp or self.battery_kwh < battery_kwh or self.backup_kw < backup_kw
+        return "retire" if less else "stay"
+
+
+class NoOffers(Offers):
+    """The offers of a home with no room and no kit: only to stay. All such homes share them, and their one step."""
+
+    _STAY = Step()
+
+    def __init__(self, horizon_years: int) -> None:
+        shaped = {"connected": np.ones(1, bool), "savings_eur": np.zeros((1, horizon_years))}
+        shaped["_steps"] = np.array([self._STAY])
+        super().__init__(*[shaped.get(field.name, np.zeros(1)) for field in fields(Offers)])
+
+    def step(self, offer: int) -> Step:
+        """Return the step of staying."""
+        return self._STAY
 
 
 class Choice(NamedTuple):
@@ -99,9 +147,10 @@ class Decision(NamedTuple):
 def checked_choice(answer: object, offers: Offers) -> Choice:
     """Return a rule's answer as a `Choice`, or say what is wrong with it."""
     choice = answer if isinstance(answer, Choice) else Choice(answer)  # type: ignore[arg-type]
-    for index in (choice.offer, choice.offer if choice.best is None else choice.best):
-        if not isinstance(index, int | np.integer) or isinstance(index, bool) or not 0 <= index < len(offers):
+    count = len(offers)
+    for index in (choice.offer,) if choice.best is None else (choice.offer, choice.best):
+        if not (type(index) is int or isinstance(index, np.integer)) or not 0 <= index < count:
             raise ValueError(
-                f"a decision rule must return an offer's index, 0 to {len(offers) - 1}, or a Choice; got {answer!r}"
+                f"a decision rule must return an offer's index, 0 to {count - 1}, or a Choice; got {answer!r}"
             )
     return choice

@@ -7,6 +7,7 @@ import numpy as np
 from abm.agents.offers import Choice, Offers
 from abm.arrays import Floats
 from abm.energy.compiled import kernel
+from abm.scenario.settings import Scenario
 
 if TYPE_CHECKING:
     from abm.agents.household import Household
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 # A gain below a cent is rounding.
 _WORTHWHILE_EUR = 0.01
 _REASONS = ("no_gain", "payback", "budget")
+_NO_ROOF = Choice(0, blocked_by="no_roof")
 
 
 class DecisionRule(Protocol):
@@ -32,7 +34,7 @@ class PaybackRule:
     def choose(self, household: "Household", offers: Offers) -> Choice:
         """Return the choice, with the best offer and what blocked it."""
         if len(offers) == 1:
-            return Choice(0, blocked_by="no_roof")
+            return _NO_ROOF
         own = household.investor
         taken, best, reason = _weigh(
             *(offers.investment_eur, offers.cash_eur, offers.savings_eur, offers.npv_eur),
@@ -40,6 +42,29 @@ class PaybackRule:
             *(own.neighbour_discount, own.independence_eur, own.max_payback_years, own.budget_eur),
         )
         return Choice(taken) if best == taken else Choice(taken, best, _REASONS[reason])
+
+
+class ParityRule:
+    """Leave the grid once that costs a margin less than the bill, and never come back (Waleson 2017)."""
+
+    def __init__(self, margin_share: float) -> None:
+        self._margin_share = margin_share
+
+    def choose(self, household: "Household", offers: Offers) -> Choice:
+        """Return the choice. Offer 1 is the cheapest life off the grid, and saves the whole bill."""
+        if len(offers) == 1:
+            return Choice(0, blocked_by="no_gain" if household.roof_m2 else "no_roof")
+        bills_eur = offers.savings_eur[1, 0] * offers.annuity_years[1]
+        if not household.connected or offers.npv_eur[1] >= self._margin_share * bills_eur:
+            return Choice(1)
+        return Choice(0, 1, "payback" if offers.npv_eur[1] > 0 else "no_gain")
+
+
+def own_rules(scenario: Scenario) -> tuple[DecisionRule, DecisionRule]:
+    """Return the scenario's rule for owners, and that for landlords."""
+    if scenario.behaviour.rule == "parity":
+        return ParityRule(scenario.behaviour.margin_share), ParityRule(scenario.landlords.margin_share)
+    return PaybackRule(), PaybackRule()
 
 
 @kernel()

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from abm.results import figures, style
 from abm.results.maps import draw_neighbourhood, map_legend
 from abm.results.results import Results
+from abm.results.wording import magnitude
 
 WIDTH_PX, _DPI = 1000, 100
 _WEEKS = (("A winter week", 13), ("A summer week", 174))  # their Mondays, in days of the model's year
@@ -33,7 +34,7 @@ def _figure(height_px: int, rows: int, columns: int, **margins: float) -> tuple[
     return figure, list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).flat)
 
 
-def _overview_series(results: Results) -> list[dict[str, pd.Series]]:
+def _overview_series(results: Results, unit_eur: float) -> list[dict[str, pd.Series]]:
     yearly = results.yearly.set_index("year")
     burdens = figures.by_group(results, "income", "cost_income_share", 100)
     shares = {"pv": "pv", "battery": "battery", "trading": "p2p", "off_grid": "offgrid"}
@@ -41,19 +42,20 @@ def _overview_series(results: Results) -> list[dict[str, pd.Series]]:
         {key: 100 * yearly[f"{name}_share"] for key, name in shares.items()},
         {"total": yearly.mean_bill_eur},
         {key: burdens[key] for key in ("quintile_1", "quintile_3", "quintile_5") if key in burdens},
-        {part: yearly[f"network_{part}_eur"] / 1e9 for part in ("cost", "revenue", "deficit")},
+        {part: yearly[f"network_{part}_eur"] / unit_eur for part in ("cost", "revenue", "deficit")},
     ]
 
 
 def overview(results: Results, pinned: Results | None, end_year: int) -> Figure:
     """Adoption, the bill by part, who pays, and the grid operator's accounts."""
     figure, axes = _figure(500, 2, 2, left=0.07, right=0.86, top=0.95, bottom=0.09, wspace=0.75, hspace=0.32)
-    adoption, _, groups, accounts = _overview_series(results)
+    unit_eur, unit = magnitude(results.yearly.network_cost_eur.max(), "euros")
+    adoption, _, groups, accounts = _overview_series(results, unit_eur)
     style.lines(axes[0], "Adoption", "% of homes", adoption)
     style.bars(axes[1], "Mean bill by part", "euros a year", figures.bill_parts(results), total=True)
     style.lines(axes[2], "Who pays: the full cost of power", "% of income", groups)
-    style.lines(axes[3], "The grid operator's accounts", "billion euros", accounts)
-    for panel, earlier in zip(axes, _overview_series(pinned) if pinned else [{}] * 4, strict=True):
+    style.lines(axes[3], "The grid operator's accounts", unit, accounts)
+    for panel, earlier in zip(axes, _overview_series(pinned, unit_eur) if pinned else [{}] * 4, strict=True):
         for key, values in earlier.items():
             panel.plot(
                 values.index, values, color=style.SERIES[key][1], ls=":", lw=1.8, marker="." * (len(values) == 1)

@@ -1,6 +1,7 @@
 """The sidebar: the scenario, Mesa's controls and the levers."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import solara
@@ -111,17 +112,18 @@ def _Upload(start: Callable[[Callable[[], Scenario]], None]) -> None:
     def read() -> None:
         sent: list[dict[str, Any]] = widget.current.get_files() if files else []
         for file in sent:
-
-            def scenario(file: Any = file) -> Scenario:
-                if file["size"] > MAX_SCENARIO_BYTES:
-                    raise InputError(f"{file['name']}: larger than the limit of {MAX_SCENARIO_BYTES / 1e6:g} MB.")
-                return load_upload(file["name"], file["file_obj"].read())
-
-            start(scenario)
-            widget.current.clear()
+            content = file["file_obj"].read() if file["size"] <= MAX_SCENARIO_BYTES else None
+            widget.current.clear()  # before the answer shows, or it could wipe the next upload
+            start(partial(_uploaded, file["name"], content))
 
     # The bytes arrive as further messages, so they are awaited on another thread.
     solara.lab.use_task(read, dependencies=[files], prefer_threaded=True)
+
+
+def _uploaded(name: str, content: bytes | None) -> Scenario:
+    if content is None:
+        raise InputError(f"{name}: larger than the limit of {MAX_SCENARIO_BYTES / 1e6:g} MB.")
+    return load_upload(name, content)
 
 
 @solara.component

@@ -137,7 +137,7 @@ def Download(run: Session, results: Results) -> None:
         solara.FileDownload(lambda: run.archive(), "gridspiral-results.zip", "Report and tables")
         solara.FileDownload(lambda: scenario_toml(run.results.scenario), "scenario.toml", "Scenario file")
     solara.Text("This repeats it on the command line:")
-    solara.Preformatted("python run.py run scenario.toml")
+    solara.Preformatted("gridspiral run scenario.toml    # in a checkout: python run.py run scenario.toml")
     solara.Text("Levers moved", classes=["heading"])
     moves = [
         f"From {year}: {key} = {value}"

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from abm import __version__
-from abm.cli import calibrate, experiments, many_runs, options
+from abm.cli import calibrate, experiments, files, household, many_runs, options, study
 from abm.errors import InputError, InputWarning
 
 _SHOWN: set[str] = set()
@@ -108,8 +108,12 @@ for _command in (
     many_runs.sensitivity,
     many_runs.search,
     calibrate.calibrate,
+    study.study,
+    household.household,
+    files.inspect,
 ):
     app.command()(_command)
+app.add_typer(files.download, name="download")
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: object) -> None:

@@ -38,10 +38,10 @@ def chosen_scenario(
     source: str, assignments: list[str] | None, households: int | None = None, seed: int | None = None
 ) -> "Scenario":
     """Load a scenario with the command line's changes."""
-    from abm.scenario.loading import load_scenario, parse_assignments
+    from abm.scenario.loading import KEYS, load_scenario
 
     flags = {key: value for key, value in {"households": households, "seed": seed}.items() if value is not None}
-    return load_scenario(source, parse_assignments(assignments or []) | flags)
+    return load_scenario(source, KEYS.parse(assignments or []) | flags)
 
 
 class Target:

@@ -135,7 +135,7 @@ class Usage(NamedTuple):
 
     def table(self) -> Floats:
         """Return the fields side by side, on the last axis."""
-        return np.stack(np.broadcast_arrays(*self), axis=-1)
+        return np.moveaxis(np.array(np.broadcast_arrays(*self)), 0, -1)
 
 
 class SupplyPrices(NamedTuple):

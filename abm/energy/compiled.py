@@ -1,7 +1,12 @@
 """How kernels are compiled and spread over threads."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -9,6 +14,8 @@ import numba
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+_POOL = "gridspiral-job"
+_JOBS_AHEAD = 4  # for each thread
 # Infinity stays meaningful (a grid connection has no limit), so "ninf" is left out.
 _FAST_MATH = {"nnan", "nsz", "contract"}
 
@@ -24,11 +31,26 @@ def kernel(sums: bool = False, inline: bool = False) -> Callable[[Callable[..., 
 
     def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         try:
-            return numba.njit(cache=True, **options)(function)
+            cached = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no writable folder for the cache, as in a read-only install
             return numba.njit(**options)(function)
+        drop_stale(Path(cached.stats.cache_path), Path(__file__).parent)
+        return cached
 
     return compiled
+
+
+@cache
+def drop_stale(cache_folder: Path, source_folder: Path) -> None:
+    """Forget machine code that is older than any of the sources.
+
+    Numba checks only a kernel's own file, so after an update it would go on running the old kernels that it calls.
+    """
+    changed = max((path.stat().st_mtime for path in source_folder.glob("*.py")), default=0.0)
+    for index in cache_folder.glob("*.nbi"):
+        with suppress(FileNotFoundError):  # another process was first
+            if index.stat().st_mtime < changed:
+                index.unlink()
 
 
 def thread_count() -> int:
@@ -37,12 +59,27 @@ def thread_count() -> int:
 
 
 def in_threads(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
-    """Run independent jobs side by side and return their results in order.
+    """Run independent jobs side by side and return their results in order."""
+    return list(streamed(work, jobs))
+
+
+def streamed(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+    """Yield the results of independent jobs in order, while threads work a few jobs ahead.
 
     Plain threads, unlike numba's own pool, are safe when several models run in one process.
+    A job's own jobs take turns.
     """
-    pool = ThreadPoolExecutor(thread_count())
+    if thread_count() == 1 or threading.current_thread().name.startswith(_POOL):
+        yield from map(work, jobs)
+        return
+    pool = ThreadPoolExecutor(thread_count(), _POOL)
+    started: deque[Future[Result]] = deque()
     try:
-        return list(pool.map(work, jobs))
+        for job in jobs:
+            started.append(pool.submit(work, job))
+            if len(started) > _JOBS_AHEAD * thread_count():
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)  # an interrupt need not wait for the queue

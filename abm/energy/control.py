@@ -23,6 +23,7 @@ class Signal(NamedTuple):
     peak_eur_per_kw: float = 0.0  # on the highest import of each period
     grid_charging: bool = True
     grid_export: bool = True
+    steers: bool = True  # if not, only the inverter answers it
 
     @property
     def varies(self) -> bool:
@@ -56,7 +57,7 @@ class Control(NamedTuple):
         terms, may_export = np.zeros((count, 4), np.float32), np.ones((count, steps), np.float32)
         for number, signal in enumerate(signals):
             may_export[number] = (signal.sell_eur_per_kwh >= 0) | (not curtails)
-            if signal.varies:
+            if signal.steers and signal.varies:
                 levels, acts[number], guides[number] = _by_level(signal, efficiency**2)
                 # Taking a kW off the peak means passing a kW through the battery in each step above it.
                 loss_eur = max(np.mean(signal.buy_eur_per_kwh) * (1 / efficiency**2 - 1) * step_hours, 1e-9)

@@ -2,22 +2,21 @@
 
 One rule serves homes on and off the grid. What PV and the battery leave uncovered is the deficit: a
 connected home imports it, and a home off the grid runs its backup up to that unit's power. The surplus is
-exported, or spilled. Batteries start the year empty. They neither charge from the grid nor feed it, unless a
-`Control` gives them prices to answer.
+exported, or spilled. Batteries neither charge from the grid nor feed it, unless a `Control` gives
+them prices to answer.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.arrays import Floats, Ints
-from abm.energy import kernel
+from abm.energy import kernel, rows
 from abm.energy.compiled import in_threads
 from abm.energy.control import Control
-from abm.energy.steering import UNLIMITED
 
 _HOMES_PER_JOB = 32
 
@@ -29,6 +28,8 @@ class Profiles:
     load: Floats  # [shape, step], kWh per unit of `Sites.load_kwh`
     pv_kwh_per_kwp: Floats  # [plane, step]
     step_hours: float = 1.0
+    # The same rows, as they are expected. With them, a battery keeps room for PV above its export limit.
+    forecast: "Profiles | None" = None
 
     def __post_init__(self) -> None:
         for name in ("load", "pv_kwh_per_kwp"):
@@ -38,6 +39,17 @@ class Profiles:
             object.__setattr__(self, name, series)
         if self.load.shape[1] != self.pv_kwh_per_kwp.shape[1]:
             raise ValueError("load and PV series differ in length")
+        if self.forecast and [rows.shape for rows in self.forecast.tables[:2]] != [
+            self.load.shape,
+            self.pv_kwh_per_kwp.shape,
+        ]:
+            raise ValueError("the forecast must have the same rows and steps")
+
+    @property
+    def tables(self) -> tuple[Floats, Floats, Floats, Floats, int]:
+        """The kernel's form: load and PV, their forecasts or empty tables, and the steps in a day."""
+        expected = self.forecast.tables[:2] if self.forecast else (self.load[:0], self.pv_kwh_per_kwp[:0])
+        return self.load, self.pv_kwh_per_kwp, *expected, round(24 / self.step_hours)
 
     @cached_property
     def yield_kwh_per_kwp(self) -> Floats:
@@ -66,8 +78,9 @@ class Systems(NamedTuple):
     power_kw: ArrayLike = np.inf  # on the house side, both ways
     supply_limit_kw: ArrayLike = np.inf  # the backup's power off the grid
     export_limit_kw: ArrayLike = np.inf
+    start_share: ArrayLike = 0.0  # of the usable capacity; a steered battery always starts empty
 
-    def take(self, homes: Ints | slice | int) -> "Systems":
+    def take(self, homes: Any) -> "Systems":
         """Return the systems of some homes."""
         return Systems(*(field[homes] if np.ndim(field) else field for field in self))  # type: ignore[index]
 
@@ -116,41 +129,66 @@ def weigh_options(
 
     That is the mean over the control's periods of the highest deficit in each.
     """
-    (rows, scales, planes), (control, signals) = _pointers(profiles, sites), _signals(profiles, sites, control)
-    lanes = _packed(systems, (len(planes), 1), efficiency, profiles.step_hours)
+    homes = len(sites.pv_row)
+    shape = (homes, np.broadcast_shapes((homes, 1), *map(np.shape, systems))[1])
+    task = _task(profiles, sites, systems, shape, efficiency, control)
     series, sets = np.ascontiguousarray(weights.series, np.float32), np.ascontiguousarray(weights.set_of_home, np.int64)
     signs = np.where(weights.on_surplus, -1, 1).astype(np.float32)
-    fits = series.shape[1:] == (len(signs), profiles.load.shape[1]) and sets.shape == planes.shape
-    if not fits or (sets >= len(series)).any():
+    fits = series.shape[1:] == (len(signs), profiles.load.shape[1]) and sets.shape == (homes,)
+    if not fits or ((sets < -1) | (sets >= len(series))).any():
         raise ValueError("the weights do not match the homes or the steps")
-    totals = np.empty((len(planes), kernel.TOTALS + len(signs), lanes.shape[2]))
-    library, round_trip = (profiles.load, profiles.pv_kwh_per_kwp), np.float32(efficiency**2)
+    totals = np.empty((rows.TOTALS + len(signs), task.systems.shape[1]))
 
     def run(first: int) -> None:
-        job = slice(first, first + _HOMES_PER_JOB)
-        homes = (rows[job], scales[job], planes[job], lanes[job], signals[job])
-        kernel.run_options(*library, *homes, round_trip, control, series, signs, sets[job], totals[job])
+        kernel.run_options(task, first, min(first + _HOMES_PER_JOB, homes), series, signs, sets, totals)
 
-    in_threads(run, range(0, len(planes), _HOMES_PER_JOB))
-    totals = totals.swapaxes(0, 1)
-    peak_kw = totals[kernel.PEAKS] / profiles.step_hours / (len(control.period_edges) - 1)
-    return _flows(totals, profiles.step_hours), totals[kernel.TOTALS :], peak_kw
+    in_threads(run, range(0, homes, _HOMES_PER_JOB))
+    by_home = totals.reshape(len(totals), *shape)
+    peak_kw = by_home[rows.PEAKS] / profiles.step_hours / (len(task.period_edges) - 1)
+    return _flows(by_home, profiles.step_hours), by_home[rows.TOTALS :], peak_kw
 
 
 def simulate_homes(
     profiles: Profiles, sites: Sites, systems: Systems, efficiency: float, control: Control | None = None
 ) -> tuple[Flows, Floats]:
-    """Run one system for each home. Also return deficit minus surplus, in kWh, as [home, step].
+    """Run one system for each home. Also return deficit minus surplus, in kWh, as [home, step]."""
+    homes = HomeDispatch(profiles, sites, systems, efficiency, control)
+    exchange_kwh = homes.run(slice(None))
+    return homes.flows(), exchange_kwh
 
-    That table is large, so call this for a neighbourhood at a time.
-    """
-    (rows, scales, planes), (control, signals) = _pointers(profiles, sites), _signals(profiles, sites, control)
-    lanes = _packed(systems, (len(planes),), efficiency, profiles.step_hours)
-    totals = np.zeros((kernel.TOTALS, len(planes)))
-    exchange_kwh = np.empty((len(planes), profiles.load.shape[1]), np.float32)
-    library, round_trip = (profiles.load, profiles.pv_kwh_per_kwp), np.float32(efficiency**2)
-    kernel.run_homes(*library, rows, scales, planes, lanes, signals, round_trip, control, totals, exchange_kwh)
-    return _flows(totals, profiles.step_hours), exchange_kwh
+
+class HomeDispatch:
+    """`simulate_homes` a part at a time, because its table is large. Threads may run different parts."""
+
+    def __init__(
+        self, profiles: Profiles, sites: Sites, systems: Systems, efficiency: float, control: Control | None = None
+    ) -> None:
+        self._task = _task(profiles, sites, systems, (len(sites.pv_row),), efficiency, control)
+        self._totals, self._step_hours = np.zeros((rows.TOTALS, len(sites.pv_row))), profiles.step_hours
+
+    def run(self, part: slice) -> Floats:
+        """Return the deficit minus surplus of a range of homes, in kWh, as [home, step]."""
+        first, last, _ = part.indices(self._totals.shape[1])
+        exchange_kwh = np.empty((last - first, self._task.loads.shape[1]), np.float32)
+        kernel.run_homes(self._task, first, self._totals, exchange_kwh)
+        return exchange_kwh
+
+    def flows(self) -> Flows:
+        """Return the totals of all homes, once every part has run."""
+        return _flows(self._totals, self._step_hours)
+
+
+def _task(
+    profiles: Profiles,
+    sites: Sites,
+    systems: Systems,
+    shape: tuple[int, ...],
+    efficiency: float,
+    control: Control | None,
+) -> kernel.Task:
+    (shapes, scales, planes), (control, signals) = _pointers(profiles, sites), _signals(profiles, sites, control)
+    packed, round_trip = _packed(systems, shape, efficiency, profiles.step_hours), np.float32(efficiency**2)
+    return kernel.Task(*profiles.tables, shapes, scales, planes, signals, packed, round_trip, **control._asdict())
 
 
 def _signals(profiles: Profiles, sites: Sites, control: Control | None) -> tuple[Control, Ints]:
@@ -168,29 +206,36 @@ def _signals(profiles: Profiles, sites: Sites, control: Control | None) -> tuple
 
 def _pointers(profiles: Profiles, sites: Sites) -> tuple[Ints, Floats, Ints]:
     """Return the sites as the kernel wants them. It checks no index itself."""
-    rows = np.ascontiguousarray(np.column_stack([sites.load_row]), np.int64)
+    shapes = np.ascontiguousarray(np.column_stack([sites.load_row]), np.int64)
     scales = np.ascontiguousarray(np.column_stack([sites.load_kwh]), np.float32)
     planes = np.ascontiguousarray(sites.pv_row, np.int64)
-    if rows.shape != scales.shape or len(rows) != len(planes):
+    if shapes.shape != scales.shape or len(shapes) != len(planes):
         raise ValueError("load_row, load_kwh and pv_row must describe the same homes")
-    for index, library in ((rows, profiles.load), (planes, profiles.pv_kwh_per_kwp)):
+    for index, library in ((shapes, profiles.load), (planes, profiles.pv_kwh_per_kwp)):
         if ((index < 0) | (index >= len(library))).any():
             raise ValueError("a home points outside the library of profiles")
     if not np.isfinite(scales).all():
         raise ValueError("load_kwh must be finite")
-    return rows, scales, planes
+    return shapes, scales, planes
 
 
 def _packed(systems: Systems, shape: tuple[int, ...], efficiency: float, step_hours: float) -> Floats:
     """Return the systems in the kernel's rows, with powers as energy in a step."""
     if not 0 < efficiency <= 1:
         raise ValueError(f"efficiency must be above 0 and at most 1, got {efficiency}")
-    pv_kwp, usable_kwh, power_kw, supply_kw, export_kw, _ = np.broadcast_arrays(*systems, np.empty(shape))
-    powers = (step_hours * kw for kw in (power_kw, export_kw, supply_kw))
-    lanes = np.stack([usable_kwh * efficiency, *powers, pv_kwp], axis=-2)
-    if not (lanes >= 0).all():
+    packed = np.empty((len(systems), *shape), np.float32)
+    for row, field, factor, most in (
+        (rows.CAPACITY, systems.usable_kwh, efficiency, rows.UNLIMITED),
+        (rows.POWER, systems.power_kw, step_hours, rows.UNLIMITED),
+        (rows.EXPORT_LIMIT, systems.export_limit_kw, step_hours, rows.UNLIMITED),
+        (rows.SUPPLY_LIMIT, systems.supply_limit_kw, step_hours, rows.UNLIMITED),
+        (rows.PV, systems.pv_kwp, 1.0, rows.UNLIMITED),
+        (rows.START, systems.start_share, 1.0, 1.0),
+    ):
+        packed[row] = np.minimum(np.multiply(field, factor), most)
+    if not (packed >= 0).all():
         raise ValueError("sizes and powers must be numbers of zero or more")
-    return np.ascontiguousarray(np.minimum(lanes, UNLIMITED), np.float32)
+    return packed.reshape(len(systems), -1)
 
 
 def _flows(totals: Floats, step_hours: float) -> Flows:

@@ -1,138 +1,211 @@
-"""The compiled dispatch loop. `abm.energy.dispatch` is its typed face.
+"""The compiled dispatch of many systems. `abm.energy.dispatch` is its typed face.
 
-Systems run side by side in float32 lanes. Energy is in kWh per step, and stored energy is counted as it will be
-delivered, so both of the battery's losses fall on the way in.
+Systems that are run alike fill the lanes of a table of [step, lane] with their load minus PV, in kWh. One of the
+three controllers takes out what the batteries cover, and `tally` sums the rest.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.arrays import Floats, Ints
 from abm.energy.compiled import kernel
-from abm.energy.lanes import LANES, above, high, low, read, table, write
-from abm.energy.steering import CAPACITY, EXPORT_LIMIT, POWER, UNLIMITED, steer
+from abm.energy.following import follow
+from abm.energy.lanes import LANES, SUMMED_STEPS, read, table, write
+from abm.energy.predictive import keep_room
+from abm.energy.rows import (
+    CAPACITY,
+    CHARGE,
+    DEFICIT,
+    DISCHARGE,
+    EXPORT_LIMIT,
+    LEFT,
+    PV,
+    SPILLED,
+    SUPPLY_LIMIT,
+    SURPLUS,
+    UNLIMITED,
+)
+from abm.energy.steering import steer
+from abm.energy.tally import tally
 
-# The rows of a table of systems follow those of a table of batteries.
-SUPPLY_LIMIT, PV = 3, 4
-# The rows of the totals. The weighted sums follow them.
-DEFICIT, SURPLUS, CHARGE, DISCHARGE, UNSERVED, SHORT_STEPS, LEFT, SPILLED, PEAKS, TOTALS = range(10)
-_SUMMED_STEPS = 256  # then sums move to float64, so that rounding cannot build up over the year
-_SHORT_KWH = np.float32(1e-4)  # less than this is rounding residue, not an outage
+_NO_BATTERY, _PLAIN, _STEERED, _PREDICTIVE, _CONTROLLERS = range(5)
+_DONE = -1
+_LOOK_BACK = 32  # candidates, for one that is the same
 _ZERO: Any = np.float32(0)
 
 
-@kernel()
-def _dispatch(
-    load: Floats,
-    sun: Floats,
-    need: Floats,
-    systems: Floats,
-    round_trip: np.float32,
-    may_export: Floats,
-    edges: Ints,
-    weights: Floats,
-    signs: Floats,
-) -> Floats:
-    """Apply the battery rule: it follows load minus PV as far as its power, its room and its charge allow.
+class Task(NamedTuple):
+    """What to run. The kernels check no index."""
 
-    That need comes from `load` and `sun`, or else from the table `need`, which then takes each step's exchange.
+    loads: Floats  # [shape, step]
+    pv: Floats  # [plane, step]
+    expected_loads: Floats  # these two are empty without a forecast
+    expected_pv: Floats
+    day_steps: int
+    load_rows: Ints  # [home, part]
+    load_kwh: Floats
+    pv_rows: Ints  # [home]
+    signals: Ints
+    systems: Floats  # [row, system]; each home's candidates follow each other
+    round_trip: np.float32
+    acts: Ints  # the rest is a `Control`
+    guides: Ints
+    terms: Floats
+    may_export: Floats
+    period_edges: Ints
+
+
+@kernel()
+def run_options(
+    task: Task, first_home: int, last_home: int, weights: Floats, signs: Floats, weight_sets: Ints, totals: Floats
+) -> None:
+    """Run the candidates of some homes, which share their home's load and roof. Totals are [row, system]."""
+    steps, each = task.loads.shape[1], task.systems.shape[1] // task.pv_rows.size
+    first, count = first_home * each, (last_home - first_home) * each
+    keys, twins = np.empty(count, np.int64), np.empty(count, np.int64)
+    for number in range(count):
+        system, home = first + number, first_home + number // each
+        twins[number] = _first_alike(task.systems, max(home * each, system - _LOOK_BACK), system)
+        key = _key(task, home, system) * (len(weights) + 1) + weight_sets[home] + 1
+        keys[number] = key if twins[number] == system else _DONE
+
+    load, need, batch = np.empty(steps, np.float32), table(steps), np.empty(LANES, np.int64)
+    for number in range(count):
+        if keys[number] != _DONE:
+            systems, home = _take_batch(keys, number, first, batch), first_home + number // each
+            _fill(task, systems, each, load, need)
+            own_weights = weights[weight_sets[home]] if weight_sets[home] >= 0 else np.zeros((0, steps), np.float32)
+            _run(task, home, systems, need, own_weights, signs, totals)
+        for row in range(len(totals)):
+            totals[row, first + number] = totals[row, twins[number]]
+
+
+@kernel()
+def run_homes(task: Task, first: int, totals: Floats, exchange: Floats) -> None:
+    """Run one system for each home from `first` on, and keep each step's deficit minus surplus in `exchange`.
+
+    That is [home, step]. Only homes with a battery or a backup need the lanes.
     """
-    capacity, power, kwp = read(systems, CAPACITY), read(systems, POWER), read(systems, PV)
-    supply_limit, export_limit = read(systems, SUPPLY_LIMIT), read(systems, EXPORT_LIMIT)
-    from_table, limited = len(need) > 0, systems[SUPPLY_LIMIT].min() < UNLIMITED
-    curtails = may_export.size > 0 or systems[EXPORT_LIMIT].min() < UNLIMITED
-    per_trip, zero = np.float32(1) / round_trip, 0 * capacity
-    totals, sums = np.zeros((TOTALS + signs.size, LANES)), table(TOTALS + signs.size)
-    stored = zero
-    for period in range(edges.size - 1):
-        peak = zero
-        for start in range(edges[period], edges[period + 1], _SUMMED_STEPS):
-            deficit = surplus = charge = discharge = zero
-            for signed in range(start, min(start + _SUMMED_STEPS, edges[period + 1])):
-                step = np.uint64(signed)
-                own = read(need, step) if from_table else load[step] - sun[step] * kwp
-                asked = low(high(own, zero - power), power)
-                output = low(high(asked, (stored - capacity) * per_trip), stored)
-                # Not derived from `output`: the next step need not wait for it, and empty is exactly zero.
-                stored = low(high(stored - high(asked, asked * round_trip), zero), capacity)
-                charge, discharge = charge - low(output, zero), discharge + high(output, zero)
-                drawn, fed = high(own - output, zero), high(output - own, zero)
-                if curtails:
-                    let = low(fed, export_limit * may_export[step] if may_export.size else export_limit)
-                    write(sums, SPILLED, read(sums, SPILLED) + (fed - let))
-                    fed = let
-                if limited:
-                    unserved = high(drawn - supply_limit, zero)
-                    write(sums, UNSERVED, read(sums, UNSERVED) + unserved)
-                    write(sums, SHORT_STEPS, read(sums, SHORT_STEPS) + above(unserved, _SHORT_KWH))
-                for kind in range(len(weights)):
-                    if weights[kind, step] != 0:
-                        side = drawn if signs[kind] > 0 else fed
-                        write(sums, TOTALS + kind, read(sums, TOTALS + kind) + weights[kind, step] * side)
-                if from_table:
-                    write(need, step, drawn - fed)
-                deficit, surplus, peak = deficit + drawn, surplus + fed, high(peak, drawn)
-            write(sums, DEFICIT, deficit)
-            write(sums, SURPLUS, surplus)
-            write(sums, CHARGE, charge)
-            write(sums, DISCHARGE, discharge)
-            _move(sums, totals)
-        write(sums, PEAKS, peak)
-    write(sums, LEFT, stored)
-    _move(sums, totals)
-    return totals
+    (count, steps), systems = exchange.shape, task.systems
+    keys, laned = np.empty(count, np.int64), False
+    for number in range(count):
+        home, row = first + number, exchange[number]
+        sun, signal, limit = task.pv[task.pv_rows[home]], task.signals[home], systems[EXPORT_LIMIT, home]
+        _summed_load(row, task.loads, task.load_rows[home], task.load_kwh[home], sun, systems[PV, home])
+        if systems[CAPACITY, home] > 0 or systems[SUPPLY_LIMIT, home] < UNLIMITED:
+            keys[number], laned = _key(task, home, home), True
+            continue
+        keys[number] = _DONE
+        totals[DEFICIT, home], totals[SURPLUS, home] = _deficit_and_surplus(row)
+        if totals[SURPLUS, home] > 0 and (signal >= 0 or limit < UNLIMITED):
+            for step in range(steps):
+                row[step] = max(row[step], -limit * task.may_export[signal, step] if signal >= 0 else -limit)
+            let = _deficit_and_surplus(row)[1]
+            totals[SURPLUS, home], totals[SPILLED, home] = let, totals[SURPLUS, home] - let
+
+    need, batch = table(steps * laned), np.empty(LANES, np.int64)
+    no_weights, no_signs = np.zeros((0, steps), np.float32), np.zeros(0, np.float32)
+    for number in range(count):
+        if keys[number] != _DONE:
+            homes = _take_batch(keys, number, first, batch)
+            _transpose(exchange, first, homes, need, True)
+            _run(task, homes[0], homes, need, no_weights, no_signs, totals)
+            _transpose(exchange, first, homes, need, False)
 
 
 @kernel()
-def _move(sums: Floats, totals: Floats) -> None:
-    for row in range(len(sums)):
-        for lane in range(LANES):
-            totals[row, lane] += sums[row, lane]
-        write(sums, row, 0)
+def _first_alike(systems: Floats, first: int, system: int) -> int:
+    for other in range(first, system):
+        same = True
+        for row in range(len(systems)):
+            same &= systems[row, other] == systems[row, system]
+        if same:
+            return other
+    return system
 
 
 @kernel()
-def _in_lanes(systems: Floats) -> Floats:
-    """Return up to `LANES` systems as a table that is exactly that wide."""
-    wide = table(len(systems))
-    wide[EXPORT_LIMIT], wide[SUPPLY_LIMIT] = UNLIMITED, UNLIMITED
-    wide[:, : systems.shape[1]] = systems
-    return wide
+def _controller(task: Task, home: int, system: int) -> int:
+    """A battery answers prices on the grid, where they vary. Under an export limit it goes by a forecast, if any."""
+    systems, signal = task.systems, task.signals[home]
+    if systems[CAPACITY, system] == 0:
+        return _NO_BATTERY
+    if signal >= 0 and task.terms[signal, 0] > 0 and systems[SUPPLY_LIMIT, system] >= UNLIMITED:
+        return _STEERED
+    return _PREDICTIVE if len(task.expected_pv) and systems[EXPORT_LIMIT, system] < UNLIMITED else _PLAIN
 
 
 @kernel()
-def _steerable(systems: Floats, control: Any, signal: int) -> Floats:
-    """Return the capacity that answers prices: none off the grid, and none under a flat signal."""
-    varies = signal >= 0 and control.terms[signal, 0] > 0
-    return systems[CAPACITY] * (systems[SUPPLY_LIMIT] >= UNLIMITED) * np.float32(varies)
+def _key(task: Task, home: int, system: int) -> int:
+    """Return a number that is the same for systems that can run side by side. A forecast is one home's own."""
+    controller, limited = _controller(task, home, system), task.systems[EXPORT_LIMIT, system] < UNLIMITED
+    source = home if controller == _PREDICTIVE else task.signals[home] + 1
+    return (source * _CONTROLLERS + controller) * 2 + (limited and controller == _STEERED)
 
 
 @kernel()
-def _run(
-    load: Floats,
-    sun: Floats,
-    need: Floats,
-    systems: Floats,
-    round_trip: np.float32,
-    control: Any,
-    signal: int,
-    weights: Floats,
-    signs: Floats,
-) -> Floats:
-    """Steer the batteries that answer prices, and then run the plain rule for the others."""
-    capacity, steered = _steerable(systems, control, signal), table(3)
-    if capacity.any():
-        batteries = systems.copy()
-        batteries[CAPACITY], systems[CAPACITY] = capacity, systems[CAPACITY] - capacity
-        acts, guides, terms = control.acts[signal], control.guides[signal], control.terms[signal]
-        steered = steer(need, batteries, control.period_edges, round_trip, acts, guides, terms)
-    may_export = control.may_export[signal] if signal >= 0 else np.zeros(0, np.float32)
-    totals = _dispatch(load, sun, need, systems, round_trip, may_export, control.period_edges, weights, signs)
-    totals[CHARGE] += steered[0]
-    totals[DISCHARGE] += steered[1]
-    totals[LEFT] += steered[2]
-    return totals
+def _take_batch(keys: Ints, start: int, offset: int, batch: Ints) -> Ints:
+    """Return the next systems that have the key at `start`, as many as fit the lanes, and mark them as done."""
+    key, count = keys[start], 0
+    for number in range(start, keys.size):
+        if keys[number] == key:
+            batch[count], keys[number] = offset + number, _DONE
+            count += 1
+            if count == LANES:
+                break
+    return batch[:count]
+
+
+@kernel()
+def _fill(task: Task, systems: Ints, each: int, load: Floats, need: Floats) -> None:
+    """Put load minus PV in each system's lane, one home at a time."""
+    factors, first = table(2), 0
+    while first < systems.size:
+        home, last = systems[first] // each, first
+        write(factors, 0, 0)
+        write(factors, 1, 0)
+        while last < systems.size and systems[last] // each == home:
+            factors[0, last], factors[1, last] = 1, task.systems[PV, systems[last]]
+            last += 1
+        sun, own, kwp = task.pv[task.pv_rows[home]], read(factors, 0), read(factors, 1)
+        _summed_load(load, task.loads, task.load_rows[home], task.load_kwh[home], sun, _ZERO)
+        for step in range(load.size):
+            net = load[step] * own - sun[step] * kwp
+            write(need, step, read(need, step) + net if first else net)
+        first = last
+
+
+@kernel()
+def _run(task: Task, home: int, systems: Ints, need: Floats, weights: Floats, signs: Floats, totals: Floats) -> None:
+    """Run a batch whose lanes are filled, and enter its totals. `home` is that of its first system."""
+    lanes, signal, edges = table(len(task.systems)), task.signals[home], task.period_edges
+    write(lanes, EXPORT_LIMIT, UNLIMITED)
+    write(lanes, SUPPLY_LIMIT, UNLIMITED)
+    for row in range(len(lanes)):
+        for lane in range(systems.size):
+            lanes[row, lane] = task.systems[row, systems[lane]]
+
+    controller, battery = _controller(task, home, systems[0]), np.zeros((3, LANES))
+    if controller == _PLAIN:
+        battery = follow(need, lanes, task.round_trip)
+    elif controller == _STEERED:
+        battery = steer(need, lanes, edges, task.round_trip, task.acts[signal], task.guides[signal], task.terms[signal])
+    elif controller == _PREDICTIVE:
+        load, sun = np.empty(len(need), np.float32), task.expected_pv[task.pv_rows[home]]
+        _summed_load(load, task.expected_loads, task.load_rows[home], task.load_kwh[home], sun, _ZERO)
+        battery = keep_room(need, load, sun, read(lanes, PV), lanes, task.day_steps, task.round_trip, False)
+
+    may_export = task.may_export[signal] if signal >= 0 else np.zeros(0, np.float32)
+    sums = tally(need, lanes, may_export, edges, weights, signs)
+    for lane in range(systems.size):
+        sums[CHARGE, lane], sums[DISCHARGE, lane], sums[LEFT, lane] = (
+            battery[0, lane],
+            battery[1, lane],
+            battery[2, lane],
+        )
+        for row in range(len(sums)):
+            totals[row, systems[lane]] = sums[row, lane]
 
 
 @kernel()
@@ -147,80 +220,11 @@ def _summed_load(out: Floats, loads: Floats, rows: Ints, scales: Floats, sun: Fl
 
 
 @kernel()
-def run_options(
-    loads: Floats,
-    pv: Floats,
-    load_rows: Ints,
-    load_kwh: Floats,
-    pv_rows: Ints,
-    systems: Floats,
-    signals: Ints,
-    round_trip: np.float32,
-    control: Any,
-    weights: Floats,
-    signs: Floats,
-    weight_sets: Ints,
-    totals: Floats,
-) -> None:
-    """Run every home's candidates, which share its load and roof. Arrays are [home, row, candidate]."""
-    steps = loads.shape[1]
-    load, need = np.empty(steps, np.float32), table(steps if (signals >= 0).any() else 0)
-    for home in range(pv_rows.size):
-        sun = pv[pv_rows[home]]
-        _summed_load(load, loads, load_rows[home], load_kwh[home], sun, _ZERO)
-        own_weights = weights[weight_sets[home]] if weight_sets[home] >= 0 else np.zeros((0, steps), np.float32)
-        for first in range(0, systems.shape[2], LANES):
-            own, out = _in_lanes(systems[home, :, first : first + LANES]), totals[home, :, first : first + LANES]
-            tabled, kwp = steps if _steerable(own, control, signals[home]).any() else 0, read(own, PV)
-            for step in range(tabled):
-                write(need, step, load[step] - sun[step] * kwp)
-            sums = _run(load, sun, need[:tabled], own, round_trip, control, signals[home], own_weights, signs)
-            out[:] = sums[:, : out.shape[1]]
-
-
-@kernel()
-def run_homes(
-    loads: Floats,
-    pv: Floats,
-    load_rows: Ints,
-    load_kwh: Floats,
-    pv_rows: Ints,
-    systems: Floats,
-    signals: Ints,
-    round_trip: np.float32,
-    control: Any,
-    totals: Floats,
-    exchange: Floats,
-) -> None:
-    """Run one system per home, and keep each step's deficit minus surplus in `exchange`, which is [home, step].
-
-    Only homes with a battery or a limit need the lanes, which they share with others on the same signal.
-    """
-    for home in range(pv_rows.size):
-        _summed_load(exchange[home], loads, load_rows[home], load_kwh[home], pv[pv_rows[home]], systems[PV, home])
-        totals[DEFICIT, home], totals[SURPLUS, home] = _deficit_and_surplus(exchange[home])
-    curtails = (totals[SURPLUS] > 0) & ((systems[EXPORT_LIMIT] < UNLIMITED) | (signals >= 0))
-    laned = (systems[CAPACITY] > 0) | (systems[SUPPLY_LIMIT] < UNLIMITED) | curtails
-    nothing, no_weights = np.zeros(0, np.float32), np.zeros((0, exchange.shape[1]), np.float32)
-    need = table(exchange.shape[1] if laned.any() else 0)
-    for signal in range(-1, len(control.terms)):
-        alike = np.flatnonzero(laned & (signals == signal))
-        for first in range(0, alike.size, LANES):
-            homes = alike[first : first + LANES]
-            _transpose(exchange, homes, need, True)
-            sums = _run(
-                nothing, nothing, need, _in_lanes(systems[:, homes]), round_trip, control, signal, no_weights, nothing
-            )
-            _transpose(exchange, homes, need, False)
-            totals[:, homes] = sums[:, : homes.size]
-
-
-@kernel()
-def _transpose(exchange: Floats, homes: Ints, need: Floats, into_lanes: bool) -> None:
-    for start in range(0, len(need), _SUMMED_STEPS):
-        block = need[start : start + _SUMMED_STEPS]
+def _transpose(exchange: Floats, first: int, homes: Ints, need: Floats, into_lanes: bool) -> None:
+    for start in range(0, len(need), SUMMED_STEPS):
+        block = need[start : start + SUMMED_STEPS]
         for lane in range(homes.size):
-            span = exchange[homes[lane], start : start + _SUMMED_STEPS]
+            span = exchange[homes[lane] - first, start : start + SUMMED_STEPS]
             for step in range(span.size):
                 if into_lanes:
                     block[step, lane] = span[step]
@@ -231,8 +235,8 @@ def _transpose(exchange: Floats, homes: Ints, need: Floats, into_lanes: bool) ->
 @kernel(sums=True)
 def _deficit_and_surplus(need: Floats) -> tuple[float, float]:
     deficit, surplus = 0.0, 0.0
-    for start in range(0, need.size, 4 * _SUMMED_STEPS):
-        block, short, spare = need[start : start + 4 * _SUMMED_STEPS], _ZERO, _ZERO
+    for start in range(0, need.size, 4 * SUMMED_STEPS):
+        block, short, spare = need[start : start + 4 * SUMMED_STEPS], _ZERO, _ZERO
         for step in range(block.size):
             short += max(block[step], _ZERO)
             spare += min(block[step], _ZERO)

@@ -1,4 +1,4 @@
-"""A value of 32 float32 lanes for compiled kernels, with ``+``, ``-``, ``*``, `low` and `high`.
+"""A value of 16 float32 lanes for compiled kernels, with ``+``, ``-``, ``*``, `low` and `high`.
 
 The compiler maps it onto the widest vector registers that the processor has. Plain loops over lanes vectorise
 only when it can prove that no two arrays overlap, and they cannot keep their state in registers.
@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from abm.arrays import Floats
 from abm.energy.compiled import kernel
 
-LANES = 32
+LANES = 16  # with more, a loop's state no longer fits the registers of AVX2
 Lanes = Any
+SUMMED_STEPS = 256  # then sums move to float64, so that rounding cannot build up over the year
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FLAGS = ("nnan", "nsz", "contract")
@@ -86,8 +88,13 @@ def _pairwise(emit: Callable[[Any, Any, Any], Any]) -> Any:
     return operation
 
 
-def _chosen(comparison: str) -> Any:
-    return _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b))
+def _chosen(name: str) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+        return builder.call(function, [left, right], fastmath=_FLAGS)
+
+    return _pairwise(emit)
 
 
 def _arithmetic(python_operator: Any, instruction: str) -> None:
@@ -103,7 +110,7 @@ for _operator, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"
 
 read: Any = _read  # read(table, row) gives a row of a float32 table that is LANES wide
 write: Any = _write  # write(table, row, value)
-low, high = _chosen("<"), _chosen(">")
+low, high = _chosen("minnum"), _chosen("maxnum")
 above = _pairwise(  # one where the first is greater, and zero elsewhere
     lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), _VECTOR)
 )
@@ -115,3 +122,11 @@ def table(rows: int) -> Floats:
     memory = np.zeros(rows * LANES + 16, np.float32)
     skipped = -np.int64(memory.ctypes.data) % 64 // 4
     return memory[skipped : skipped + rows * LANES].reshape(rows, LANES)
+
+
+@kernel(inline=True)
+def add_to(totals: Floats, row: int, value: Lanes, scratch: Floats) -> None:
+    """Add a value to a row of a float64 table, by way of a table of lanes."""
+    write(scratch, 0, value)
+    for lane in range(LANES):
+        totals[row, lane] += scratch[0, lane]

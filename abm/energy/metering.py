@@ -11,7 +11,7 @@ from abm.arrays import Bools, Floats, Ints
 from abm.energy.compiled import kernel
 
 _ZERO: Any = np.float32(0)
-_BLOCK_STEPS = 1024  # the weights of a block stay in the cache while the homes pass
+_BLOCK_STEPS = 1024  # then sums move to float64
 
 
 def survey(exchange_kwh: Floats, edges: Ints, periods: Ints) -> tuple[Floats, Floats]:
@@ -23,6 +23,8 @@ def survey(exchange_kwh: Floats, edges: Ints, periods: Ints) -> tuple[Floats, Fl
         raise TypeError("the table must hold float32")
     if edges[0] != 0 or edges[-1] != len(exchange_kwh) or (np.diff(edges) < 0).any():
         raise ValueError("edges must rise from zero to the number of homes")
+    if periods[0] != 0 or periods[-1] != exchange_kwh.shape[1]:
+        raise ValueError("the periods must cover the steps")
     sums, peak_kwh = (
         np.zeros((len(edges) - 1, exchange_kwh.shape[1])),
         np.zeros((len(exchange_kwh), len(periods) - 1), np.int32),
@@ -39,7 +41,10 @@ def drawn_and_fed(exchange_kwh: Floats, homes: Bools) -> tuple[Floats, Floats]:
 
 
 def weigh(exchange_kwh: Floats, homes: Bools, on_import: Floats, on_export: Floats) -> tuple[Floats, Floats]:
-    """Return some homes' import and export, summed under each row of weights, as [row, home]. The others get zero."""
+    """Return some homes' import and export, summed under each row of weights, as [row, home]. The others get zero.
+
+    Weights in float32 are much faster, and good to about seven digits.
+    """
     if on_import.shape[1] != exchange_kwh.shape[1] or on_export.shape[1] != exchange_kwh.shape[1]:
         raise ValueError("there must be one weight for each step")
     drawn, fed = np.zeros((len(on_import), len(homes))), np.zeros((len(on_export), len(homes)))
@@ -64,17 +69,14 @@ def _rows(exchange_kwh: Floats, homes: Bools) -> Ints:
 
 @kernel()
 def _survey(exchange: Floats, edges: Ints, periods: Ints, sums: Floats, peaks: Ints) -> None:
+    all_bits = exchange.view(np.int32)  # positive floats sort as their bits do, and only integers' maxima vectorise
     for feeder in range(edges.size - 1):
-        total = sums[feeder]
         for home in range(edges[feeder], edges[feeder + 1]):
-            row = exchange[home]
-            for step in range(row.size):
-                total[step] += row[step]
-            # Positive floats sort as their bits do, and only a maximum of integers vectorises.
             for period in range(periods.size - 1):
-                bits, highest = row[periods[period] : periods[period + 1]].view(np.int32), peaks[home, period]
-                for step in range(bits.size):
-                    highest = max(highest, bits[step])
+                highest = np.int32(0)
+                for step in range(np.uint64(periods[period]), np.uint64(periods[period + 1])):
+                    sums[feeder, step] += exchange[home, step]
+                    highest = max(highest, all_bits[home, step])
                 peaks[home, period] = highest
 
 
@@ -89,18 +91,16 @@ def _both_ways(exchange: Floats, homes: Ints, drawn: Floats, fed: Floats) -> Non
 
 @kernel(sums=True)
 def _weigh(exchange: Floats, homes: Ints, on_import: Floats, on_export: Floats, drawn: Floats, fed: Floats) -> None:
-    for start in range(0, exchange.shape[1], _BLOCK_STEPS):
-        for home in homes:
-            block, exports = exchange[home, start : start + _BLOCK_STEPS], False
+    for home in homes:
+        for start in range(0, exchange.shape[1], _BLOCK_STEPS):
+            steps = range(np.uint64(start), np.uint64(min(start + _BLOCK_STEPS, exchange.shape[1])))
             for kind in range(len(on_import)):
-                weights, total = on_import[kind, start : start + _BLOCK_STEPS], 0.0
-                for step in range(block.size):
-                    total += weights[step] * max(block[step], _ZERO)
+                total = on_import.dtype.type(0)
+                for step in steps:
+                    total += on_import[kind, step] * max(exchange[home, step], _ZERO)
                 drawn[kind, home] += total
-            for step in range(block.size):
-                exports |= block[step] < 0
-            for kind in range(len(on_export) if exports else 0):
-                weights, total = on_export[kind, start : start + _BLOCK_STEPS], 0.0
-                for step in range(block.size):
-                    total += weights[step] * min(block[step], _ZERO)
+            for kind in range(len(on_export)):
+                total = on_export.dtype.type(0)
+                for step in steps:
+                    total += on_export[kind, step] * min(exchange[home, step], _ZERO)
                 fed[kind, home] -= total

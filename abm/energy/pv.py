@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from abm.arrays import Floats
+from abm.arrays import Bools, Floats, ratio
 from abm.energy.weather import Weather, sun_position_deg
 
 REFERENCE_PLANE = (35.0, 180.0)
@@ -28,29 +28,31 @@ def pv_yield_kwh_per_kwp(weather: Weather, planes: Sequence[tuple[float, float]]
         if not (0 <= tilt <= 90 and 0 <= azimuth <= 360):
             raise ValueError(f"a plane has a tilt of 0-90 and an azimuth of 0-360, got {(tilt, azimuth)}")
 
-    received_w_m2, absorbed_w_m2 = _irradiance_w_m2(weather, [REFERENCE_PLANE, *planes])
-    cell_c = pvlib.temperature.sapm_cell(received_w_m2, weather.temp_c, weather.wind_m_s, **_MOUNT)
-    dc_kw = pvlib.pvsystem.pvwatts_dc(absorbed_w_m2, cell_c, 1.0, _POWER_PER_KELVIN)
-    ac_kw = pvlib.inverter.pvwatts(dc_kw, 1.0)
-    if not ac_kw[0].any():
-        return np.zeros_like(ac_kw[1:])
-    scale = performance_ratio * received_w_m2[0].sum() / 1000 / ac_kw[0].sum()
+    # Only the lit steps are worked out, which halves the time.
+    lit, ac_kw = weather.ghi_w_m2 > 0, np.zeros((1 + len(planes), len(weather.times)))
+    reference_w_m2 = np.zeros(len(lit))
+    if lit.any():
+        received_w_m2, absorbed_w_m2 = _irradiance_w_m2(weather, lit, [REFERENCE_PLANE, *planes])
+        cell_c = pvlib.temperature.sapm_cell(received_w_m2, weather.temp_c[lit], weather.wind_m_s[lit], **_MOUNT)
+        dc_kw = pvlib.pvsystem.pvwatts_dc(absorbed_w_m2, cell_c, 1.0, _POWER_PER_KELVIN)
+        ac_kw[:, lit], reference_w_m2[lit] = pvlib.inverter.pvwatts(dc_kw, 1.0), received_w_m2[0]
+    scale = ratio(performance_ratio * reference_w_m2.sum() / 1000, ac_kw[0].sum())
     return ac_kw[1:] * (scale * weather.step_hours)
 
 
-def _irradiance_w_m2(weather: Weather, planes: Sequence[tuple[float, float]]) -> tuple[Floats, Floats]:
-    """Return the light that falls on each plane, and the part that its glass does not reflect."""
-    middles = weather.times + pd.Timedelta(hours=weather.step_hours / 2)
+def _irradiance_w_m2(weather: Weather, lit: Bools, planes: Sequence[tuple[float, float]]) -> tuple[Floats, Floats]:
+    """Return the light that falls on each plane in the lit steps, and the part that its glass does not reflect."""
+    middles, ghi_w_m2 = weather.times[lit] + pd.Timedelta(hours=weather.step_hours / 2), weather.ghi_w_m2[lit]
     zenith, azimuth = sun_position_deg(middles, weather.latitude, weather.longitude)
     day = middles.day_of_year.to_numpy()
     # Rounded, because pvlib's reflection of ground light is NaN for a tilt just above zero.
     tilt, facing = np.array(planes, dtype=float).round(2).T[:, :, np.newaxis]
 
-    split = pvlib.irradiance.erbs(weather.ghi_w_m2, zenith, day)
+    split = pvlib.irradiance.erbs(ghi_w_m2, zenith, day)
     # Hay-Davies asks less of the split than Perez does, and here the split is only an estimate.
     above_air = pvlib.irradiance.get_extra_radiation(day)
     sky = pvlib.irradiance.haydavies(tilt, facing, split["dhi"], split["dni"], above_air, zenith, azimuth)
-    ground = pvlib.irradiance.get_ground_diffuse(tilt, weather.ghi_w_m2, _ALBEDO)
+    ground = pvlib.irradiance.get_ground_diffuse(tilt, ghi_w_m2, _ALBEDO)
     angle = pvlib.irradiance.aoi(tilt, facing, zenith, azimuth)
     beam = split["dni"] * np.maximum(np.cos(np.radians(angle)), 0)
 

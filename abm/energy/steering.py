@@ -9,13 +9,11 @@ import numpy as np
 
 from abm.arrays import Floats, Ints
 from abm.energy.compiled import kernel
-from abm.energy.lanes import Lanes, above, high, low, read, table, write
+from abm.energy.lanes import LANES, Lanes, above, add_to, high, low, read, table, write
+from abm.energy.rows import CAPACITY, EXPORT_LIMIT, POWER, UNLIMITED
 
-# The rows of a table of batteries.
-CAPACITY, POWER, EXPORT_LIMIT = range(3)
 # What a step would do for energy at some level, from the cheapest level up.
 SELL, SERVE, SERVE_AND_STORE, WAIT, STORE, BUY = range(6)
-UNLIMITED = np.float32(1e9)
 _LOOK_PAST_PERIOD = 64  # steps
 _BISECTIONS = 7
 
@@ -33,13 +31,25 @@ def _room(
     return shaved, served - shaved, sold, spilled, spare - spilled, bought
 
 
+@kernel(inline=True)
+def _free_room(
+    need: Lanes, power: Lanes, may_buy: np.float32, may_sell: np.float32
+) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """As `_room` where import and export have no limit, at a third of the cost."""
+    followed, zero = low(high(need, 0 - power), power), 0 * power
+    served = high(followed, 0)
+    spare = served - followed
+    return zero, served, may_sell * (power - served), zero, spare, may_buy * (power - spare)
+
+
 @kernel()
 def _peak_limits(
     need: Floats, battery: Floats, edges: Ints, round_trip: np.float32, may_buy: np.float32, peak_steps: np.float32
 ) -> Floats:
     """Return each period's lowest import limit that the battery can hold, and that is worth its losses."""
     limits, capacity, power = table(edges.size), read(battery, CAPACITY), read(battery, POWER)
-    limits[:] = UNLIMITED
+    for period in range(edges.size):
+        write(limits, period, UNLIMITED)
     for period in range(edges.size - 1 if peak_steps > 0 else 0):
         held = high(read(need, edges[period]), 0)
         for step in range(edges[period], edges[period + 1]):
@@ -68,22 +78,48 @@ def steer(
     the number of levels, whether the battery may buy and sell, and the steps that a kWh off the peak is worth.
     Return the charge, the discharge and what is left in store.
     """
-    levels, may_buy, may_sell = int(terms[0]), terms[1], terms[2]
-    limits, per_trip = _peak_limits(need, battery, edges, round_trip, may_buy, terms[3]), np.float32(1) / round_trip
+    limits, free = _peak_limits(need, battery, edges, round_trip, terms[1], terms[3]), terms[3] == 0
+    for lane in range(LANES):
+        free &= battery[EXPORT_LIMIT, lane] >= UNLIMITED
+    # Inlined twice, so that the usual case is compiled without the terms that are zero in it.
+    if free:
+        return _steer(need, battery, edges, round_trip, acts, guides, terms, limits, np.bool_(True))
+    return _steer(need, battery, edges, round_trip, acts, guides, terms, limits, np.bool_(False))
+
+
+@kernel(inline=True)
+def _steer(
+    need: Floats,
+    battery: Floats,
+    edges: Ints,
+    round_trip: np.float32,
+    acts: Ints,
+    guides: Ints,
+    terms: Floats,
+    limits: Floats,
+    free: np.bool_,
+) -> Floats:
+    levels, may_buy, may_sell, per_trip = int(terms[0]), terms[1], terms[2], np.float32(1) / round_trip
     capacity, power, export_limit = read(battery, CAPACITY), read(battery, POWER), read(battery, EXPORT_LIMIT)
-    worth, change = table(levels + 1), table(6)
-    bounds = table(4 * ((edges[1:] - edges[:-1]).max() + _LOOK_PAST_PERIOD))
-    totals, stored = table(3), 0 * capacity
+    longest = 0
+    for period in range(edges.size - 1):
+        longest = max(longest, edges[period + 1] - edges[period])
+    worth, change, bounds = table(levels + 1), table(6), table(4 * (longest + _LOOK_PAST_PERIOD))
+    totals, scratch, stored = np.zeros((3, LANES)), table(1), 0 * capacity
     for period in range(edges.size - 1):
         first, last = edges[period], edges[period + 1]
-        worth[:] = 0
+        for level in range(levels):
+            write(worth, level, 0)
         write(worth, levels, capacity)  # below the lowest level, all that fits is worth holding
         for step in range(min(last + _LOOK_PAST_PERIOD, len(need)) - 1, first - 1, -1):
             for kind in range(4):
                 write(bounds, 4 * (step - first) + kind, read(worth, guides[np.uint64(step), kind]))
             limit = read(limits, period + (step >= last))
-            shaved, served, sold, spilled, spare, bought = _room(
-                read(need, step), power, export_limit, limit, may_buy, may_sell
+            own = read(need, step)
+            shaved, served, sold, spilled, spare, bought = (
+                _free_room(own, power, may_buy, may_sell)
+                if free
+                else _room(own, power, export_limit, limit, may_buy, may_sell)
             )
             wait = shaved - round_trip * spilled
             write(change, SELL, wait + served + sold)
@@ -102,7 +138,11 @@ def steer(
         limit, charge, discharge = read(limits, period), 0 * capacity, 0 * capacity
         for step in range(first, last):
             own, at = read(need, step), 4 * (step - first)
-            shaved, served, sold, spilled, spare, bought = _room(own, power, export_limit, limit, may_buy, may_sell)
+            shaved, served, sold, spilled, spare, bought = (
+                _free_room(own, power, may_buy, may_sell)
+                if free
+                else _room(own, power, export_limit, limit, may_buy, may_sell)
+            )
             # Each trade moves the store towards its bound, by at most its room and that of the trades before it.
             least = low(stored - shaved, high(stored - (shaved + served), read(bounds, at)))
             least = low(least, high(stored - (shaved + served + sold), read(bounds, at + 1)))
@@ -114,7 +154,7 @@ def steer(
             stored = low(high(stored + (taken - given), 0), capacity)
             charge, discharge = charge + per_trip * taken, discharge + given
             write(need, step, own - given + per_trip * taken)
-        write(totals, 0, read(totals, 0) + charge)
-        write(totals, 1, read(totals, 1) + discharge)
-    write(totals, 2, stored)
+        add_to(totals, 0, charge, scratch)
+        add_to(totals, 1, discharge, scratch)
+    add_to(totals, 2, stored, scratch)
     return totals

@@ -4,6 +4,8 @@ import numpy as np
 
 from abm.arrays import Floats, ratio
 
+MONTH_FACTOR = np.array([1.2, 1.2, 1, 1, 1, 0.8, 0.8, 0.8, 1, 1, 1, 1.2])  # on a day's need (Litjens 2018)
+
 
 def flat_charging_kwh(need_kwh: Floats) -> Floats:
     """Spread each day's need evenly over its hours."""

@@ -43,6 +43,24 @@ class Weather:
         return float(self.ghi_w_m2.sum() * self.step_hours / 1000)
 
 
+def finer(weather: Weather, step_minutes: int) -> Weather:
+    """Return the weather at a shorter step. Light follows the sun's course and keeps each interval's sum.
+
+    Passing clouds are not invented, so the peaks of PV stay those of the longer step.
+    """
+    parts, rest = divmod(round(weather.step_hours * 60), step_minutes)
+    if rest:
+        raise ValueError(f"{step_minutes} minutes do not divide the weather's step")
+    step, steps = pd.Timedelta(minutes=step_minutes), np.arange(len(weather.times))
+    times = weather.times.repeat(parts) + np.tile(np.arange(parts), len(steps)) * step
+    # The trace of light spreads twilight evenly over an interval in which the sun stays down.
+    clear_w_m2 = clear_sky_w_m2(times + step / 2, weather.latitude, weather.longitude).reshape(-1, parts) + 1
+    ghi_w_m2 = (clear_w_m2 * (weather.ghi_w_m2 / clear_w_m2.mean(axis=1))[:, None]).ravel()
+    middles = (np.arange(len(times)) + 0.5) / parts - 0.5
+    temp_c, wind_m_s = (np.interp(middles, steps, values) for values in (weather.temp_c, weather.wind_m_s))
+    return Weather(times, ghi_w_m2, temp_c, wind_m_s, weather.latitude, weather.longitude)
+
+
 def sun_position_deg(instants: pd.DatetimeIndex, latitude: float, longitude: float) -> tuple[Floats, Floats]:
     """Return the sun's apparent zenith angle and its azimuth (180 = south)."""
     # Within 0.01 degrees of pvlib's default method, and several times as fast.

@@ -1,6 +1,5 @@
 """Fit how households behave to observed adoption, and check the fit on years that it never saw."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from abm.arrays import Floats
-from abm.errors import InputError, InputWarning, did_you_mean
+from abm.errors import InputError, did_you_mean, warn
 from abm.inputs.tables import shipped_table
 from abm.results.results import Results
 from abm.scenario.loading import load_scenario
@@ -112,8 +111,7 @@ def calibrate(
             f"the fit needs three observed years from {scenario.start_year} to {until_year or scenario.end_year}."
         )
     if scenario.households * seeds < _ENOUGH_HOUSEHOLDS:
-        few = f"with fewer than {_ENOUGH_HOUSEHOLDS:,} households, times the seeds, the fit can stall on their noise."
-        warnings.warn(few, InputWarning, stacklevel=2)
+        warn(f"with fewer than {_ENOUGH_HOUSEHOLDS:,} households, times the seeds, the fit can stall on their noise.")
     until_year, (start, low, high) = int(seen.index[-1]), np.log(_ranges(scenario, keys))
     done: dict[bytes, Floats] = {}
 

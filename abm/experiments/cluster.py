@@ -1,7 +1,6 @@
 """Runs on dask.distributed: a cluster on this machine, or one that is already there."""
 
 import logging
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
@@ -12,7 +11,7 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
 
-from abm.errors import InputError, InputWarning
+from abm.errors import InputError, warn
 from abm.experiments.job import Failure, Files, model_sha256, on_worker, warm_up
 from abm.scenario.settings import Scenario
 
@@ -61,7 +60,7 @@ class Cluster:
     def _warm_up(self, job: bytes, files: "Future[Files]") -> None:
         """Let one worker on each machine compile, while the others wait."""
         if not self._client.nthreads():
-            warnings.warn("The scheduler has no workers yet. Waiting for one.", InputWarning, stacklevel=2)
+            warn("The scheduler has no workers yet. Waiting for one.")
             self._client.wait_for_workers(1)
         addresses = list(self._client.nthreads())
         compilers = {address.rpartition(":")[0]: address for address in addresses}.values()

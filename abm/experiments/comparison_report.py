@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from abm.experiments.comparison import NOTICED_EUR
 from abm.experiments.intervals import CONFIDENCE
+from abm.experiments.outputs import drawn_in
 from abm.results.page import Image, Page, Section
 from abm.results.style import GREY, SERIES, cycled, figure_legend, finish, panels
 from abm.results.wording import Finding, euros, percent
@@ -25,13 +26,13 @@ def _kw(value: float) -> str:
     return f"{value:.2f} kW"
 
 
-def _mt(kt: float) -> str:
-    return f"{kt / 1e3:.2f} Mt"
+def _tonnes(kt: float) -> str:
+    """One unit for a country and for a street, so that a difference and its interval can be compared."""
+    return f"{kt:,.0f} kt" if abs(kt) >= 10 else f"{round(kt, 3):z.2g} kt"
 
 
 # The label, how a level and a difference are written, and the unit and factor for figures.
 _SHARE, _EURO = (percent, _points, "points", 100), (euros, euros, "euros a year", 1)
-_NATIONAL = (euros, euros, "million euros a year", 1e-6)
 _INDICATORS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str], str, float]] = {
     "pv_share": ("Homes with PV", *_SHARE),
     "battery_share": ("Homes with a battery", *_SHARE),
@@ -42,11 +43,11 @@ _INDICATORS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str]
     "energy_poverty_share": ("Energy poverty", *_SHARE),
     "import_kw_per_home": ("Peak import per home", _kw, _kw, "kW", 1),
     "export_kw_per_home": ("Peak export per home", _kw, _kw, "kW", 1),
-    "public_cost_eur": ("Public support", *_NATIONAL),
-    "tax_revenue_eur": ("Tax revenue", *_NATIONAL),
-    "network_deficit_eur": ("Grid operator's deficit", euros, euros, "million euros", 1e-6),
-    "system_cost_eur": ("Total system cost", *_NATIONAL),
-    "co2_kt": ("CO2", _mt, _mt, "kt a year", 1),
+    "public_cost_eur": ("Public support", *_EURO),
+    "tax_revenue_eur": ("Tax revenue", *_EURO),
+    "network_deficit_eur": ("Grid operator's deficit", euros, euros, "euros", 1),
+    "system_cost_eur": ("Total system cost", *_EURO),
+    "co2_kt": ("CO2", _tonnes, _tonnes, "tonnes a year", 1000),
 }
 _DRAWN = [name for name in _INDICATORS if name not in ("tax_revenue_eur", "network_deficit_eur")]
 
@@ -129,6 +130,8 @@ def _paths(comparison: "Comparison") -> Figure:
     rows = comparison.differences[comparison.differences.year != "mean"].astype({"year": int})
     for panel, name in zip(axes, _DRAWN, strict=True):
         label, *_, unit, factor = _INDICATORS[name]
+        size, unit = drawn_in(unit, factor * rows.difference[rows.indicator == name])
+        factor *= size
         for number, (policy, own) in enumerate(rows[rows.indicator == name].groupby("scenario", sort=False)):
             look = cycled(number)
             panel.fill_between(own.year, factor * own.low, factor * own.high, color=look["color"], alpha=0.2, lw=0)

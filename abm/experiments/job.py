@@ -17,8 +17,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import abm
-from abm.errors import InputError, InputWarning, missing_file
+from abm.errors import InputError, InputWarning
+from abm.scenario.fields import GLOB
 from abm.shipped import DATA, is_country_path
+from abm.textfile import read_bytes
 
 if TYPE_CHECKING:
     from abm.scenario.settings import Scenario
@@ -43,23 +45,32 @@ class Files:
     contents: dict[str, bytes]
     origins: dict[str, str]  # where the user has them
 
+    @staticmethod
+    def named_by(scenario: "Scenario") -> dict[str, str]:
+        """Return the settings that point to a user's files. Scenarios that agree on these share their files."""
+        from abm.scenario.loading import KEYS
+
+        named = {key: value for key, value, _ in scenario.walk() if key in KEYS.paths and value}
+        return named | ({"country": scenario.country} if is_country_path(scenario.country) else {})
+
     @classmethod
     def of(cls, scenario: "Scenario") -> "Files":
         """Read them."""
-        from abm.inputs.load_files import matching_files
+        from abm.inputs.chosen import named_files
         from abm.inputs.tables import country_files
 
-        paths, origins = {}, {}
-        if scenario.weather.file:
-            paths[f"weather/{Path(scenario.weather.file).name}"] = Path(scenario.weather.file)
-        for number, path in enumerate(matching_files(scenario.loads.files) if scenario.loads.files else []):
-            paths[f"loads/{number:07}-{path.name}"] = path  # the number keeps their order
+        # The number keeps the order of a glob's files.
+        paths = {
+            f"{key}/{number:07}-{path.name}": path
+            for key, files in named_files(scenario).items()
+            for number, path in enumerate(files)
+        }
+        origins = {place: str(path) for place, path in paths.items()}
         if is_country_path(scenario.country):
-            origins["country"] = scenario.country
             own = [path for path in country_files(scenario.country) if path.parent == Path(scenario.country)]
             paths |= {f"country/{path.name}": path for path in own}
-        contents = {place: _read(path) for place, path in paths.items()}
-        return cls(contents, {place: str(path) for place, path in paths.items()} | origins)
+            origins["country"] = scenario.country
+        return cls({place: read_bytes(path) for place, path in paths.items()}, origins)
 
     @cached_property
     def sha256(self) -> str:
@@ -69,17 +80,16 @@ class Files:
 
     def write(self, folder: Path) -> dict[str, str]:
         """Write them into a folder, and return the settings that point there."""
+        from abm.scenario.loading import KEYS
+
         settings = {}
         for place, content in self.contents.items():
             path = folder / place
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
-            key, value = {
-                "weather": ("weather.file", path),
-                "loads": ("loads.files", Path(glob.escape(str(path.parent))) / "*"),
-                "country": ("country", path.parent),
-            }[path.parent.name]
-            settings[key] = str(value)
+            key = path.parent.name
+            every_file = Path(glob.escape(str(path.parent))) / "*"
+            settings[key] = str(path.parent if key == "country" else every_file if KEYS.paths[key] == GLOB else path)
         return settings
 
     def as_known(self, text: str, folder: Path) -> str:
@@ -87,15 +97,6 @@ class Files:
         for place, origin in self.origins.items():
             text = text.replace(str(folder / place), origin)
         return text
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise missing_file(path) from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
 @cache

@@ -1,5 +1,6 @@
 """How much of a run is feedback, and how strong the loop is."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 from abm.agents.rules import DecisionRule
 from abm.arrays import ratio
 from abm.economics.bills import NetworkPrices
-from abm.errors import InputError
+from abm.errors import InputError, InputWarning
 from abm.model import SpiralModel, faced_quotes, run, standard_bill_eur, trial
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
@@ -100,7 +101,8 @@ def spiral(
 
     runs = {"full": full.yearly}
     for name, kept in {"cut": [], **{channel: [channel] for channel in on}}.items():
-        runs[name] = full.yearly if kept == on else run(_with_channels(scenario, kept), rule=rule).yearly
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # the full run gave those that count
+            runs[name] = full.yearly if kept == on else run(_with_channels(scenario, kept), rule=rule).yearly
         advance(len(scenario.years))
     collapsed = full.yearly.year[full.yearly.network_collapsed]
     collapse_year = int(collapsed.iloc[0]) if len(collapsed) else None
@@ -118,8 +120,7 @@ _GAIN_COLUMNS = ["year", "gain", "network_to_network", "network_to_power", "powe
 def _with_channels(scenario: Scenario, kept: Sequence[str]) -> Scenario:
     """A last policy switches the others off, whatever the scenario's own policies do."""
     off = {f"feedback.{channel}": False for channel in CHANNELS if channel not in kept}
-    quiet = {"network.correction_share": 1.0} if "network" not in kept else {}  # or it would be called idle
-    return load_scenario(scenario, quiet | {"policy": [{"from_year": scenario.start_year} | off]})
+    return load_scenario(scenario, {"policy": [{"from_year": scenario.start_year} | off]})
 
 
 def _feedback(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from abm.errors import InputError, did_you_mean
 from abm.experiments.batch import too_few
 from abm.experiments.runner import Failure, Runner
-from abm.results.wording import euros
+from abm.results.wording import euros, magnitude
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 
@@ -56,13 +56,17 @@ class Output:
         return f"{self.column}:{self.when}"
 
 
-def scale(column: str) -> tuple[float, str]:
-    """Return the factor and the unit in which a column is drawn."""
+def scale(column: str, values: pd.Series) -> tuple[float, str]:
+    """Return the factor and the unit in which to draw these values of a column, for a country or for a street."""
     if column.endswith("_share"):
         return 100, "%"
-    if column == "system_cost_eur":
-        return 1e-6, "million euros a year"
-    return 1, "euros" if column.endswith("_eur") else ""
+    return drawn_in("euros", values) if column.endswith("_eur") else (1, "")
+
+
+def drawn_in(unit: str, values: pd.Series) -> tuple[float, str]:
+    """Return the factor and the unit that leave these values at most four digits."""
+    divisor, unit = magnitude(values.abs().max() / 10, unit)
+    return 1 / divisor, unit
 
 
 def amount(column: str, value: float, change: bool = False) -> str:
@@ -70,8 +74,10 @@ def amount(column: str, value: float, change: bool = False) -> str:
     if column.endswith("_share"):
         return f"{round(100 * value, 1) + 0:.1f}{' points' if change else '%'}"
     if column.endswith("_eur"):
-        # National sums differ in their third or fourth digit.
-        return f"€{value / 1e6:,.0f} m" if value >= 1e9 else euros(value)
+        # The totals of two runs differ in their third or fourth digit.
+        if value >= 1e6:
+            return f"€{value / 1e6:,.{sum(value < size for size in (1e7, 1e8, 1e9))}f} m"
+        return euros(value)
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 

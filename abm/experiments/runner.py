@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 import pandas as pd
 from dask.tokenize import tokenize
 
-from abm.errors import InputError, InputWarning
+from abm.errors import InputError, warn
 from abm.experiments.job import Failure, Files, attempt, model_sha256
 from abm.experiments.store import Store, unpacked
 from abm.results.results import Results
@@ -31,7 +30,8 @@ Progress = Callable[[int, int], None]
 def yearly_table(results: Results) -> pd.DataFrame:
     """Return the yearly table with its net CO2."""
     yearly = results.yearly
-    return yearly.assign(co2_kt=yearly.grid_co2_kt + yearly.backup_co2_kt - yearly.export_co2_credit_kt)
+    emitted_kt = yearly.grid_co2_kt + yearly.backup_co2_kt + yearly.manufacture_co2_kt
+    return yearly.assign(co2_kt=emitted_kt - yearly.export_co2_credit_kt)
 
 
 class Runner:
@@ -39,7 +39,7 @@ class Runner:
 
     def __init__(self, store: Store | None = None, cluster: "Callable[[], Cluster] | None" = None) -> None:
         self._store, self._cluster = store, cluster
-        self._files: dict[tuple[str, ...], Files] = {}
+        self._files: dict[tuple[tuple[str, str], ...], Files] = {}
         self.counts: Counter[str] = Counter()  # of distinct runs: "made", "resumed" and "failed"
         self.warnings: Counter[str] = Counter()  # how many runs gave each
 
@@ -70,7 +70,7 @@ class Runner:
             self.counts[how] += 1
             for text in dict.fromkeys(noted):
                 if text not in self.warnings:
-                    warnings.warn(text, InputWarning, stacklevel=3)
+                    warn(text)
                 self.warnings[text] += 1
             if progress:
                 progress(len(done), len(jobs))
@@ -98,7 +98,7 @@ class Runner:
 
     def _files_of(self, scenario: Scenario) -> Files:
         """Files are read once, so that all runs see the same even if one is edited meanwhile."""
-        named = (scenario.weather.file, scenario.loads.files, scenario.country)
+        named = tuple(Files.named_by(scenario).items())
         if named not in self._files:
             self._files[named] = Files.of(scenario)
         return self._files[named]

@@ -73,7 +73,7 @@ def _front(result: Search) -> Figure:
         ("The scenario as it is", tariffs[tariffs.point == 0], {"edgecolors": RED, "color": "none", "s": 130}),
     ]
     for panel, (across, up) in zip(axes, combinations([measure.column for measure in result.measures], 2), strict=True):
-        (x, x_unit), (y, y_unit) = scale(across), scale(up)
+        (x, x_unit), (y, y_unit) = scale(across, tariffs[across]), scale(up, tariffs[up])
         for label, rows, look in groups:
             panel.scatter(x * rows[across], y * rows[up], label=label, **look)
         for _, row in front.iterrows() if len(front) <= _MOST_NUMBERED else ():

@@ -64,7 +64,8 @@ def _bars(result: Sensitivity, output: Output) -> Figure:
     """How much each setting matters, with intervals."""
     figure, (panel,) = panels(1)
     drawn = {name: rows for name, rows in _ranked(result, output).items() if name not in ("mu", "sigma")}
-    factor, unit = (100, "% of the variance") if result.method == "sobol" else scale(output.column)
+    sizes = pd.concat(rows.value for rows in drawn.values())
+    factor, unit = (100, "% of the variance") if result.method == "sobol" else scale(output.column, sizes)
     for number, (name, rows) in enumerate(drawn.items()):
         height = 0.8 / len(drawn)
         places = np.arange(len(rows)) - 0.4 + height * (number + 0.5)

@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.scenario.fields import YearTable
-from abm.scenario.loading import load_scenario, parse_assignments
+from abm.scenario.loading import KEYS, load_scenario
 from abm.scenario.settings import Scenario
 
 Point = dict[str, Any]  # a value for each varied setting
@@ -106,7 +106,7 @@ class Space:
                 raise InputError(f"--vary {text}: a range goes from a lower number to a higher one.")
         else:
             parts = given.split(",") if key and not given.startswith(("{", "[")) else []
-            values = tuple(parse_assignments([f"{key}={part}"])[key] for part in parts)
+            values = tuple(KEYS.parse([f"{key}={part}"])[key] for part in parts)
             if len(set(map(repr, values))) < max(len(values), 2) or any(isinstance(v, list | dict) for v in values):
                 raise InputError(f"--vary {text}: needs two or more plain values, each once. {_FORM}")
         for value in values:

@@ -5,7 +5,6 @@ import json
 import os
 import sys
 import uuid
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -17,7 +16,7 @@ import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from abm import __version__
-from abm.errors import InputError, InputWarning
+from abm.errors import InputError, warn
 
 _IDENTITY, _VALUE = "identity.json", "value.json"
 _MOST_NAMED = 8
@@ -103,7 +102,7 @@ class Store:
         except FileNotFoundError:
             return None
         except Exception:  # zip, zlib, JSON and Parquet each have their own
-            warnings.warn(f"{path}: damaged, so this run is made again.", InputWarning, stacklevel=2)
+            warn(f"{path}: damaged, so this run is made again.")
             return None
 
     def put(self, key: str, content: bytes) -> None:

@@ -60,7 +60,7 @@ def _fans(result: Sweep) -> Figure:
     figure, axes = panels(3, 2)
     years = result.batch.runs.groupby("year")
     for panel, column in zip(axes, _DRAWN, strict=True):
-        factor, unit = scale(column)
+        factor, unit = scale(column, result.batch.runs[column])
         fan = factor * years[column].quantile(np.array([0, 0.05, 0.25, 0.5, 0.75, 0.95, 1])).unstack()
         for low, high in ((0, 1), (0.05, 0.95), (0.25, 0.75)):
             panel.fill_between(fan.index, fan[low], fan[high], color=BLUE, alpha=0.18, lw=0)

@@ -1,5 +1,6 @@
 """A neighbourhood's radial low-voltage grid: a transformer, feeders, joints, and homes on the joints."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,56 +19,93 @@ _SERVICE_CABLE_M = 10.0
 
 
 class Cable(NamedTuple):
-    """One three-phase cable."""
+    """One three-phase cable: numbers, or arrays over the joints that such cables lead to."""
 
-    ohm_per_km: float
-    reactance_ohm_per_km: float
-    amperes: float
-    volts: float
+    ohm_per_km: Any
+    reactance_ohm_per_km: Any
+    amperes: Any
+    volts: Any
+
+
+class Names(NamedTuple):
+    """What a user calls the nodes. Those without a name go by their number."""
+
+    transformer: str = ""
+    joints: Sequence[str] = ()
+    homes: Sequence[str] = ()
+
+
+_NO_NAMES = Names()
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Where the cables lie. Each feeder is a chain of joints; homes and joints are numbered feeder by feeder."""
+    """Where the cables lie. Each feeder is a tree of joints, and serves at least one home.
+
+    Joints are numbered feeder by feeder, each after its parent, and homes joint by joint.
+    """
 
     kind: str
     cable: Cable
     joint_of_home: Ints
-    feeder_of_joint: Ints
+    parent_joint: Ints  # -1 for the transformer
     length_m: Floats  # of the cable that leads to each joint
     joint_xy_m: Floats
     home_xy_m: Floats
+    service_m: Floats | float = _SERVICE_CABLE_M  # from its joint to each home
+    names: Names = _NO_NAMES
 
     @cached_property
     def first_joint(self) -> Ints:
         """Each feeder's first joint."""
-        return _starts(self.feeder_of_joint)
+        return np.flatnonzero(self.parent_joint < 0)
 
     @cached_property
-    def first_home(self) -> Ints:
-        """Each joint's first home."""
-        return _starts(self.joint_of_home)
+    def feeder_of_joint(self) -> Ints:
+        """Each joint's feeder."""
+        return np.cumsum(self.parent_joint < 0) - 1
 
     @cached_property
     def feeder_edges(self) -> Ints:
         """Feeder ``f`` serves the homes from ``edges[f]`` up to ``edges[f + 1]``."""
-        return np.append(self.first_home[self.first_joint], len(self.joint_of_home))
+        return np.append(np.searchsorted(self.joint_of_home, self.first_joint), len(self.joint_of_home))
 
     @cached_property
-    def parent_joint(self) -> Ints:
-        """The joint before each joint, or -1 for the transformer."""
-        parent = np.arange(len(self.length_m)) - 1
-        parent[self.first_joint] = -1
-        return parent
+    def cable_table(self) -> Floats:
+        """The fields of the `Cable` that leads to each joint, as [field, joint]."""
+        return np.array([np.broadcast_to(field, len(self.length_m)) for field in self.cable], float)
+
+    @cached_property
+    def reach_ohm(self) -> Floats:
+        """The resistance from the transformer to the farthest end that lies beyond each joint."""
+        ohm = self.cable.ohm_per_km * self.length_m / 1000
+        fed = [(joint, parent) for joint, parent in enumerate(self.parent_joint.tolist()) if parent >= 0]
+        for joint, parent in fed:
+            ohm[joint] += ohm[parent]
+        for joint, parent in reversed(fed):
+            ohm[parent] = max(ohm[parent], ohm[joint])
+        return ohm
 
     @cached_property
     def feeder_m(self) -> Floats:
-        """Each feeder's length."""
+        """Each feeder's length, with all its branches."""
         return np.add.reduceat(self.length_m, self.first_joint)
 
+    @cached_property
+    def _first_homes(self) -> Ints:
+        return np.unique(self.joint_of_home, return_index=True)[1]
 
-def _starts(group: Ints) -> Ints:
-    return np.flatnonzero(np.diff(group, prepend=-1))
+    def by_joint(self, of_homes: Floats) -> Floats:
+        """Sum a table of [home, hour] over each joint's homes. A joint may have none."""
+        sums = np.zeros((len(self.length_m), of_homes.shape[1]))
+        sums[self.joint_of_home[self._first_homes]] = np.add.reduceat(of_homes, self._first_homes, dtype=float)
+        return sums
+
+
+def usual_cable(kind: str, figures: dict[str, Any]) -> Cable:
+    """Return the cable of a kind of neighbourhood. `figures` is a country's ``grid.toml``."""
+    street = figures["kinds"][kind]
+    return Cable(street["ohm_per_km"], street["reactance_ohm_per_km"], street["amperes"], figures["volts"])
 
 
 def lay_out(homes: int, kind: str, figures: dict[str, Any]) -> Layout:
@@ -75,7 +113,7 @@ def lay_out(homes: int, kind: str, figures: dict[str, Any]) -> Layout:
     street = figures["kinds"][kind]
     frontage_m, feeders = street["street_m_per_home"], max(round(homes / street["homes_per_feeder"]), 1)
     gap_m, rows = _STREET_GAP_HOMES * frontage_m, (feeders + 1) // 2
-    joint_of_home, feeder_of_joint, length_m, joint_xy, home_xy = [], [], [], [], []  # type: ignore[var-annotated]
+    joint_of_home, parent_joint, length_m, joint_xy, home_xy = [], [], [], [], []  # type: ignore[var-annotated]
     for feeder, served in enumerate(np.array_split(np.arange(homes), feeders)):
         side, y_m = 1 - 2 * (feeder % 2), gap_m * (feeder // 2 - (rows - 1) / 2)
         along_m = frontage_m * (2 + 2 * (np.arange(len(served)) // 2))  # homes face each other in pairs
@@ -84,12 +122,12 @@ def lay_out(homes: int, kind: str, figures: dict[str, Any]) -> Layout:
         for first in range(0, len(served), _HOMES_PER_JOINT):
             own_m = along_m[first : first + _HOMES_PER_JOINT]
             joint_of_home += [len(length_m)] * len(own_m)
-            feeder_of_joint.append(feeder)
+            parent_joint.append(len(length_m) - 1 if first else -1)
             length_m.append(own_m.mean() - reached_m)
             reached_m = own_m.mean()
             joint_xy.append((side * reached_m, y_m))
-    cable = Cable(street["ohm_per_km"], street["reactance_ohm_per_km"], street["amperes"], figures["volts"])
-    return Layout(kind, cable, *map(np.array, (joint_of_home, feeder_of_joint, length_m, joint_xy, home_xy)))
+    arrays: Any = map(np.array, (joint_of_home, parent_joint, length_m, joint_xy, home_xy))
+    return Layout(kind, usual_cable(kind, figures), *arrays)
 
 
 def kind_of(dwelling: pd.Categorical, figures: dict[str, Any]) -> str:
@@ -135,21 +173,24 @@ class Network:
 
     def nodes(self, number: int, first_home: int, joints: dict[str, Floats]) -> pd.DataFrame:
         """Return a row for each node, with the cable to its parent. `joints` holds more columns, by joint."""
-        layout, hub = self.layout, f"transformer_{number}"
-        names = np.array([*(f"joint_{number}_{joint}" for joint in range(len(layout.length_m))), hub])
-        joint, homes = layout.joint_of_home, len(layout.joint_of_home)
+        layout, own = self.layout, self.layout.names
+        hub, joint, homes = own.transformer or f"transformer_{number}", layout.joint_of_home, len(layout.joint_of_home)
+        names = np.array([*(own.joints or (f"joint_{number}_{each}" for each in range(len(layout.length_m)))), hub])
+        home_names = own.homes or [f"home_{first_home + home}" for home in range(homes)]
+        joints = dict(zip(Cable._fields[:-1], layout.cable_table, strict=False)) | joints
         x_m, y_m = np.vstack([[0.0, 0.0], layout.joint_xy_m, layout.home_xy_m]).T
         return pd.DataFrame(
             {
                 "neighbourhood": np.int32(number),
-                "node": [hub, *names[:-1].tolist(), *(f"home_{first_home + home}" for home in range(homes))],
+                "node": [hub, *names[:-1].tolist(), *home_names],
                 "kind": np.repeat(["transformer", "joint", "home"], [1, len(names) - 1, homes]),
                 "parent": ["", *names[layout.parent_joint].tolist(), *names[joint].tolist()],
                 "feeder": np.r_[-1, layout.feeder_of_joint, layout.feeder_of_joint[joint]].astype(np.int16),
                 "household": np.r_[np.full(len(names), -1), first_home + np.arange(homes)].astype(np.int32),
                 "x_m": x_m,
                 "y_m": y_m,
-                "length_m": np.r_[0.0, layout.length_m, np.full(homes, _SERVICE_CABLE_M)],
+                "rating_kva": np.r_[self.transformer_kva, np.zeros(len(names) - 1 + homes)],
+                "length_m": np.r_[0.0, layout.length_m, np.broadcast_to(layout.service_m, homes)],
                 "cables": np.r_[0, np.take(self.cables, layout.feeder_of_joint), np.ones(homes)].astype(np.int16),
                 **{name: np.r_[0.0, values, np.zeros(homes)] for name, values in joints.items()},
             }

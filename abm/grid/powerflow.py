@@ -4,17 +4,19 @@ The three phases are balanced and carry no reactive load, and the transformer's 
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from power_grid_model import CalculationMethod, LoadGenType, PowerGridModel, initialize_array
 
 from abm.arrays import Floats
+from abm.energy.compiled import in_threads
 from abm.grid.cables import Cable, Layout, Network
 
 # Under a far deeper drop a feeder has no solution. Such a load is solved at this level, and scaled back up.
 _SOLVABLE_DROP_SHARE = 0.15
+_GRIDS_A_CALL = 32
 _RESULTS: Any = {"node": ["u_pu"], "line": ["loading"]}
 
 
@@ -44,8 +46,8 @@ class Critical(NamedTuple):
     @classmethod
     def of(cls, layout: Layout, home_kw: Floats, feeder_kw: Floats) -> "Critical":
         """Pick them from tables of [home, hour] and [feeder, hour]."""
-        hours = np.unique(np.concatenate([feeder_kw.argmax(axis=1), feeder_kw.argmin(axis=1)]))
-        return cls(np.add.reduceat(home_kw[:, hours].astype(float), layout.first_home).T, feeder_kw[:, hours].T)
+        hours = np.array(sorted({*feeder_kw.argmax(axis=1).tolist(), *feeder_kw.argmin(axis=1).tolist()}))
+        return cls(layout.by_joint(home_kw.take(hours, axis=1)).T, feeder_kw.take(hours, axis=1).T)
 
 
 def _solver(networks: Sequence[Network]) -> PowerGridModel:
@@ -55,10 +57,10 @@ def _solver(networks: Sequence[Network]) -> PowerGridModel:
     parent = np.concatenate([network.layout.parent_joint for network in networks])
     parallel = np.concatenate([np.take(network.cables, network.layout.feeder_of_joint) for network in networks])
     km = np.concatenate([network.layout.length_m for network in networks]) / 1000 / parallel
-    cables = np.array([network.layout.cable for network in networks], float)
-    cable, ids, nodes = Cable(*np.repeat(cables, counts, axis=0).T), np.arange(joints), joints + len(networks)
+    cable = Cable(*np.hstack([network.layout.cable_table for network in networks]))
+    ids, nodes = np.arange(joints), joints + len(networks)
     columns: dict[Any, dict[str, Any]] = {
-        "node": {"id": np.arange(nodes), "u_rated": np.append(cable.volts, cables[:, -1])},
+        "node": {"id": np.arange(nodes), "u_rated": np.append(cable.volts, cable.volts[firsts])},
         "line": {
             "id": nodes + ids,
             "from_node": np.where(parent < 0, joints + np.repeat(sources, counts), parent + np.repeat(firsts, counts)),
@@ -86,8 +88,8 @@ def solve(networks: Sequence[Network], joint_kw: Sequence[Floats]) -> list[Cable
     load_w, scale = np.zeros((max(map(len, joint_kw)), edges[-1])), np.ones((max(map(len, joint_kw)), edges[-1]))
     for network, table_kw, span in zip(networks, joint_kw, spans, strict=True):
         layout, load_w[span] = network.layout, 1000 * table_kw
-        feeder_ohm = layout.cable.ohm_per_km * layout.feeder_m / 1000 / network.cables
-        bound = np.add.reduceat(abs(load_w[span]), layout.first_joint, axis=1) * feeder_ohm / layout.cable.volts**2
+        drops = abs(load_w[span]) * layout.reach_ohm / layout.cable.volts**2
+        bound = np.add.reduceat(drops, layout.first_joint, axis=1) / network.cables
         scale[span] = np.maximum(bound / _SOLVABLE_DROP_SHARE, 1.0)[:, layout.feeder_of_joint]
     update: Any = {"sym_load": {"p_specified": load_w / scale}}
     solved: Any = _solver(networks).calculate_power_flow(
@@ -103,10 +105,10 @@ def solve(networks: Sequence[Network], joint_kw: Sequence[Floats]) -> list[Cable
 
 def check_feeders(networks: Sequence[Network], years: Sequence[Critical], voltage_share: float) -> list[FeederCheck]:
     """Hold each grid's critical hours against its cables' ratings and the allowed change in voltage."""
+    calls = [slice(first, first + _GRIDS_A_CALL) for first in range(0, len(networks), _GRIDS_A_CALL)]
+    solved = in_threads(lambda some: solve(networks[some], [year.joint_kw for year in years[some]]), calls)
     checks = []
-    for network, year, (change, load) in zip(
-        networks, years, solve(networks, [y.joint_kw for y in years]), strict=True
-    ):
+    for network, year, (change, load) in zip(networks, years, chain(*solved), strict=True):
         stress = np.maximum.reduceat(np.maximum(load, abs(change) / voltage_share), network.layout.first_joint, axis=1)
         limit_kw = np.where((year.feeder_kw < 0) & (stress > 1), -year.feeder_kw / np.maximum(stress, 1), np.inf)
         rise, drop = change.max(axis=0, initial=0), (-change).max(axis=0, initial=0)

@@ -14,9 +14,9 @@ from abm.inputs.tables import shipped_table
 from abm.scenario.people import Stock
 
 # Assumptions: within a type, richer households use more power, and a neighbourhood is mixed, not uniform.
-_DEMAND_INCOME_CORRELATION = 0.35
+DEMAND_INCOME_CORRELATION = 0.35
 _GAS_DEMAND_CORRELATION = 0.4
-_GAS_SIGMA = 0.4
+GAS_SIGMA = 0.4
 _MIXING = 0.9
 _SIZE_RANGE = 1 / 7
 
@@ -55,11 +55,18 @@ class Homes:
 
 def sample_homes(country: str, count: int, stock: Stock, draws: Draws) -> Homes:
     """Draw `count` homes. Each takes a type, and spreads around that type's means."""
-    types = household_types(country)
-    sizes = _neighbourhood_sizes(count, stock.homes_per_neighbourhood, draws)
-    drawn = types.iloc[_type_rows(types, sizes, draws)]
+    types = household_types(country, stock.as_published)
+    sizes = neighbourhood_sizes(count, stock.homes_per_neighbourhood, draws)
     income = draws.normal("income", count)
-    demand = correlated(income, draws.normal("demand", count), _DEMAND_INCOME_CORRELATION)
+    demand = correlated(income, draws.normal("demand", count), DEMAND_INCOME_CORRELATION)
+    return homes_of_types(country, types, _type_rows(types, sizes, draws), sizes, (income, demand), stock, draws)
+
+
+def homes_of_types(
+    country: str, types: pd.DataFrame, rows: Ints, sizes: Ints, luck: tuple[Floats, Floats], stock: Stock, draws: Draws
+) -> Homes:
+    """Make a home of each of these rows of `types`. `luck` holds standard normal draws for income and demand."""
+    drawn, count, (income, demand) = types.iloc[rows], len(rows), luck
     gas = correlated(demand, draws.normal("gas", count), _GAS_DEMAND_CORRELATION)
 
     flat = (drawn.dwelling == "flat").to_numpy()
@@ -77,12 +84,13 @@ def sample_homes(country: str, count: int, stock: Stock, draws: Draws) -> Homes:
         roof_m2=has_roof * drawn.roof_m2.to_numpy() * spread(draws.normal("roof", count), stock.roof_spread),
         sun_factor=drawn.sun_factor.to_numpy(),
         demand_kwh=drawn.demand_kwh.to_numpy() * spread(demand, stock.demand_spread),
-        gas_m3=drawn.gas_m3.to_numpy() * spread(gas, _GAS_SIGMA),
+        gas_m3=drawn.gas_m3.to_numpy() * spread(gas, GAS_SIGMA),
         income_eur=drawn.income_eur.to_numpy() * spread(income, stock.income_spread),
     )
 
 
-def _neighbourhood_sizes(count: int, mean_homes: int, draws: Draws) -> Ints:
+def neighbourhood_sizes(count: int, mean_homes: int, draws: Draws) -> Ints:
+    """Split homes over transformers."""
     number = max(round(count / mean_homes), 1)
     shares = 1 + _SIZE_RANGE * (2 * (np.arange(number) + 0.5) / number - 1)
     shares = draws.generator("neighbourhood sizes").permutation(shares)
@@ -92,12 +100,12 @@ def _neighbourhood_sizes(count: int, mean_homes: int, draws: Draws) -> Ints:
 def _type_rows(types: pd.DataFrame, sizes: Ints, draws: Draws) -> Ints:
     """Give each neighbourhood a province, and fill it with that province's types, like beside like."""
     provinces = types.groupby("province", sort=False).homes.sum()
-    province = np.repeat(_evenly(provinces, len(sizes), draws.generator("provinces")), sizes)
+    province = np.repeat(evenly(provinces, len(sizes), draws.generator("provinces")), sizes)
     rows = []
     for code, count in zip(*np.unique(province, return_counts=True), strict=True):
         rng = draws.generator("types", code)
         local = types[types.province == provinces.index[code]].sort_values(["tenure", "dwelling"], kind="stable")
-        local = local.iloc[_evenly(local.homes, count, rng)]
+        local = local.iloc[evenly(local.homes, count, rng)]
         rural = pd.Categorical(local.dwelling, DWELLINGS).codes + 0.5 * (local.tenure == "owner").to_numpy()
         rows.append(local.index[np.argsort(rural + _MIXING * rng.standard_normal(count))])
     sorted_rows = np.concatenate(rows)
@@ -105,6 +113,6 @@ def _type_rows(types: pd.DataFrame, sizes: Ints, draws: Draws) -> Ints:
     return sorted_rows[np.lexsort((draws.uniform("address", len(sorted_rows)), neighbourhood))]
 
 
-def _evenly(weights: pd.Series, count: int, rng: np.random.Generator) -> Ints:
+def evenly(weights: pd.Series, count: int, rng: np.random.Generator) -> Ints:
     """Sample systematically, which keeps even a small sample close to the true shares."""
     return pick(weights, (np.arange(count) + rng.random()) / count)

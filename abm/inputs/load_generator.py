@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from pydantic import ConfigDict, with_config
-from scipy.signal import lfilter
 from scipy.special import expit, ndtri
 
 from abm.arrays import Bools, Floats
 from abm.clock import CALENDAR_YEAR, HOURS, local_times
 from abm.draws import Draws, spread
+from abm.energy.lag import persistent
 from abm.errors import InputError
 from abm.inputs.tables import check, country_file, shipped_figures
 
@@ -118,9 +118,7 @@ def simulate_shapes(
 
 def _persistent_normal(rng: np.random.Generator, count: int, memory: float) -> Floats:
     """Return standard normal draws whose correlation from one to the next is `memory`."""
-    shocks = rng.standard_normal(count)
-    shocks[1:] *= np.sqrt(1 - memory**2)
-    return lfilter([1.0], [1.0, -memory], shocks)
+    return persistent(rng.standard_normal(count), memory)
 
 
 def _away(rng: np.random.Generator, fit: LoadCoefficients, leaving: Floats) -> Bools:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from abm.arrays import Floats, Ints, ratio
 from abm.clock import HOURS, local_times
 from abm.draws import Draws, correlated, normal_scores, pick, spread
+from abm.energy import ground_heat, lag
 from abm.energy.backup import BOILER_EFFICIENCY, GAS_KWH_PER_M3
-from abm.energy.dispatch import Profiles, Sites
+from abm.energy.dispatch import Sites
 from abm.energy.heat import cop, degrees_short
-from abm.energy.vehicles import arrival_charging_kwh, flat_charging_kwh, solar_charging_kwh
+from abm.energy.vehicles import MONTH_FACTOR, arrival_charging_kwh, flat_charging_kwh, solar_charging_kwh
 from abm.inputs.homes import Homes
 from abm.inputs.series import Series
 from abm.scenario.settings import Scenario
@@ -25,7 +25,6 @@ _THERMAL_LAG_HOURS = (2.0, 12.0)
 _ARRIVAL_HOUR, _ARRIVAL_SD_BETWEEN, _ARRIVAL_SD_WITHIN = 18.5, 1.2, 1.8
 _PLUGGED_IN_SHARE = (0.3, 0.8)
 _MILEAGE_SIGMA, _TRIP_SIGMA = 0.35, 0.4
-_MONTH_FACTOR = np.array([1.2, 1.2, 1, 1, 1, 0.8, 0.8, 0.8, 1, 1, 1, 1.2])  # Litjens (2018)
 _SOLAR_KWP, _SOLAR_OWN_USE_KW = 4.0, 0.3  # a solar charger follows the surplus of a typical roof
 _LEAD_CORRELATION = 0.6
 
@@ -56,10 +55,10 @@ class NewLoads:
         )
 
 
-def draw_new_loads(scenario: Scenario, series: Series, homes: Homes, draws: Draws) -> NewLoads:
-    """Make the shapes, and give each home one of each."""
-    clock, count, own = local_times(series.timezone), len(homes), series.profiles
-    heat, cars = _heat_pumps(scenario, series, draws), _cars(scenario, own, clock, draws)
+def draw_new_loads(scenario: Scenario, series: Series, sun_kwh_per_kwp: Floats, homes: Homes, draws: Draws) -> NewLoads:
+    """Make the shapes, and give each home one of each. Solar charging follows the given sun."""
+    clock, count = local_times(series.timezone), len(homes)
+    heat, cars = _heat_pumps(scenario, series, draws), _cars(scenario, sun_kwh_per_kwp, clock, draws)
     heat_row = pick(np.ones(_HEAT_SHAPES), draws.uniform("heat pump shape", count))
     car_row = pick(np.ones(_CAR_SHAPES), draws.uniform("car shape", count))
     # Richer owners of houses go first.
@@ -70,12 +69,12 @@ def draw_new_loads(scenario: Scenario, series: Series, homes: Homes, draws: Draw
 
     added = np.vstack([heat, cars])
     return NewLoads(
-        shapes=np.vstack([own.load, ratio(added, added.sum(axis=1, keepdims=True))], dtype=np.float32),
+        shapes=np.vstack([series.load, ratio(added, added.sum(axis=1, keepdims=True))], dtype=np.float32),
         heat_queue=queue("heat pump"),
-        heat_row=len(own.load) + heat_row,
+        heat_row=len(series.load) + heat_row,
         heat_kwh=homes.gas_m3 * GAS_KWH_PER_M3 * BOILER_EFFICIENCY * heat.sum(axis=1)[heat_row],
         car_queue=queue("car"),
-        car_row=len(own.load) + len(heat) + car_row,
+        car_row=len(series.load) + len(heat) + car_row,
         car_kwh=cars.sum(axis=1)[car_row],
         car_habit=draws.uniform("charging habit", count),
     )
@@ -84,10 +83,14 @@ def draw_new_loads(scenario: Scenario, series: Series, homes: Homes, draws: Draw
 def _heat_pumps(scenario: Scenario, series: Series, draws: Draws) -> Floats:
     """Return [shape, hour]: the power drawn for one kWh of heat a year."""
     pumps, temp_c, rng = scenario.heat_pumps, series.weather.temp_c, draws.generator("heat pump shapes")
+    if pumps.source == "ground":
+        uses = ground_heat.MEASURED_KWH
+        heat_kwh = uses.space * ground_heat.SPACE_COP + uses.water * ground_heat.WATER_COP
+        habits = series.load[rng.integers(len(series.load), size=_HEAT_SHAPES)]
+        return np.array([ground_heat.ground_pump_kwh(temp_c, habit, uses).sum(axis=0) for habit in habits]) / heat_kwh
     shapes = []
     for number in range(_HEAT_SHAPES):
-        kept = np.exp(-1 / rng.uniform(*_THERMAL_LAG_HOURS))
-        felt_c = temp_c[0] + lfilter([1 - kept], [1, -kept], temp_c - temp_c[0])
+        felt_c = lag.felt_c(temp_c, rng.uniform(*_THERMAL_LAG_HOURS))
         short = degrees_short(felt_c, rng.uniform(*_BALANCE_C))
         space = ratio(short, short.sum()) / cop(temp_c, pumps.cop_at_zero, pumps.cop_per_degree)
         water = (np.arange(HOURS) - number) % 24 < 2  # the tank is heated once a day
@@ -95,10 +98,10 @@ def _heat_pumps(scenario: Scenario, series: Series, draws: Draws) -> Floats:
     return np.array(shapes)
 
 
-def _cars(scenario: Scenario, own: Profiles, clock: pd.DatetimeIndex, draws: Draws) -> Floats:
+def _cars(scenario: Scenario, sun: Floats, clock: pd.DatetimeIndex, draws: Draws) -> Floats:
     """Return [shape, hour] in kWh: cars that charge on arrival, then a flat one and a solar one."""
     cars, rng, noon = scenario.cars, draws.generator("car shapes"), np.arange(12, HOURS, 24)
-    season = _MONTH_FACTOR[clock.month[noon] - 1]
+    season = MONTH_FACTOR[clock.month[noon] - 1]
     need_kwh, midnight = cars.charged_kwh * season / season.sum(), noon - clock.hour.to_numpy()[noon]
     mileage = spread(rng.standard_normal(_CAR_SHAPES), _MILEAGE_SIGMA)
     shapes = []
@@ -108,6 +111,5 @@ def _cars(scenario: Scenario, own: Profiles, clock: pd.DatetimeIndex, draws: Dra
         arrival = rng.normal(rng.normal(_ARRIVAL_HOUR, _ARRIVAL_SD_BETWEEN), _ARRIVAL_SD_WITHIN, len(noon))
         sessions_kwh = factor * cars.charged_kwh * sessions / sessions.sum()
         shapes.append(arrival_charging_kwh(sessions_kwh, midnight + arrival, cars.charger_kw))
-    sun = own.pv_kwh_per_kwp.mean(axis=0, dtype=float)
     solar = solar_charging_kwh(need_kwh, _SOLAR_KWP * sun - _SOLAR_OWN_USE_KW, sun == 0, cars.charger_kw)
     return np.array([*shapes, flat_charging_kwh(need_kwh), solar])

@@ -1,4 +1,4 @@
-"""The hourly series of a scenario: weather, PV yield, load shapes and the wholesale market."""
+"""The hourly series of a scenario: weather, load shapes and the wholesale market."""
 
 import hashlib
 from dataclasses import dataclass
@@ -9,17 +9,20 @@ from scipy.special import ndtr
 
 from abm.arrays import Floats, Ints
 from abm.draws import Draws, correlated, normal_scores, pick
-from abm.energy.dispatch import Profiles
-from abm.energy.pv import pv_yield_kwh_per_kwp
 from abm.energy.weather import Weather
-from abm.inputs.knmi import STATIONS, read_knmi
-from abm.inputs.load_files import matching_files, read_load_shapes
+from abm.errors import InputError
+from abm.inputs.averages import shapes_of_many_years
+from abm.inputs.chosen import chosen_weather, measured_prices_eur_per_kwh, named_files
+from abm.inputs.load_files import read_load_shapes
 from abm.inputs.load_generator import generate_load_shapes
-from abm.inputs.reference_weather import reference_weather
-from abm.inputs.tables import country_files, shipped_figures, shipped_table
+from abm.inputs.reading.prices import ZONES
+from abm.inputs.reading.source import warn
+from abm.inputs.reading.weather_layouts import STATIONS
+from abm.inputs.tables import country_files, shipped_figures
 from abm.inputs.wholesale import WholesaleMarket
 from abm.scenario.settings import Scenario
 from abm.shipped import DATA
+from abm.textfile import read_bytes
 
 # As measured in Liander's Zonnedael homes, between yearly demand and the hourly spread over the mean.
 _ROUGHNESS_DEMAND_CORRELATION = -0.4
@@ -31,7 +34,7 @@ class Series:
 
     weather: Weather
     timezone: str
-    profiles: Profiles  # the PV rows are those of the roofs table
+    load: Floats  # [shape, hour], per kWh of yearly demand
     market: WholesaleMarket
     input_sha256: dict[str, str]
 
@@ -39,25 +42,39 @@ class Series:
 def load_series(scenario: Scenario, draws: Draws) -> Series:
     """Read the user's files where the scenario names them, and use the embedded defaults elsewhere."""
     country = scenario.country
-    tables = country_files(country) + ([STATIONS] if scenario.weather.file else [])
+    tables = country_files(country) + [STATIONS] * bool(scenario.weather.file) + [ZONES] * bool(scenario.prices.file)
     timezone = shipped_figures(country, "climate")["timezone"]
-    files = matching_files(scenario.loads.files) if scenario.loads.files else []
-    if scenario.weather.file:
-        weather = read_knmi(Path(scenario.weather.file), scenario.weather.year)
-    else:
-        weather = reference_weather(country)
-    if files:
-        shapes = read_load_shapes(files, timezone)
+    named = named_files(scenario)
+    weather = chosen_weather(scenario.weather, country)
+    if scenario.loads.files:
+        shapes = read_load_shapes(named["loads.files"], timezone, options=scenario.loads)
+    elif scenario.loads.averaged:
+        shapes = shapes_of_many_years(country, timezone, draws)
     else:
         shapes = generate_load_shapes(country, timezone, scenario.loads.shapes, draws)
-    roofs = shipped_table(country, "roofs")
-    planes = list(zip(roofs.tilt_deg, roofs.azimuth_deg, strict=True))
-    profiles = Profiles(shapes, pv_yield_kwh_per_kwp(weather, planes, scenario.pv.performance_ratio))
+    if scenario.loads.averaged:
+        shapes = shapes.mean(axis=0, keepdims=True)
+
+    market = WholesaleMarket(country, weather, timezone, draws)
+    if scenario.prices.file:
+        _follow_prices(market, scenario, timezone, weather)
 
     inputs = {_manifest_name(path): path for path in tables}
-    inputs |= {name: Path(name) for name in [scenario.weather.file, *map(str, files)] if name}
-    hashes = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in inputs.items()}
-    return Series(weather, timezone, profiles, WholesaleMarket(country, weather, timezone, draws), hashes)
+    inputs |= {str(path): path for paths in named.values() for path in paths}
+    hashes = {name: hashlib.sha256(read_bytes(path)).hexdigest() for name, path in inputs.items()}
+    return Series(weather, timezone, shapes.astype(np.float32), market, hashes)
+
+
+def _follow_prices(market: WholesaleMarket, scenario: Scenario, timezone: str, weather: Weather) -> None:
+    settings, path = scenario.prices, Path(scenario.prices.file)
+    prices_eur_per_kwh = measured_prices_eur_per_kwh(settings, timezone, weather if scenario.weather.file else None)
+    if not (prices_eur_per_kwh > 0).any():
+        raise InputError(f"{path}: no price is above zero. Give day-ahead prices.")
+    market.follow(prices_eur_per_kwh, settings.pv_gwp, settings.own_level)
+    mean, level = prices_eur_per_kwh.mean(), scenario.wholesale.level_eur_per_kwh.at(scenario.start_year)
+    if not settings.own_level and abs(mean - level) > 0.01 * level:
+        scaled = f"Its mean of {1000 * mean:.0f} EUR/MWh is scaled to the scenario's level of {1000 * level:.0f}."
+        warn(path, [f"{scaled} To keep it, set prices.own_level = true."])
 
 
 def _manifest_name(path: Path) -> str:

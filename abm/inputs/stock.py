@@ -16,13 +16,23 @@ __all__ = ["DWELLINGS", "TENURES", "household_types"]
 _ROUNDS = 40
 
 
-def household_types(country: str) -> pd.DataFrame:
+def household_types(country: str, as_published: bool = False) -> pd.DataFrame:
     """Return one row per dwelling, building period, province and tenure, with its count and its means."""
     today, provinces = shipped_figures(country, "stock"), shipped_table(country, "provinces").set_index("province")
     published = _published_types(country, provinces)
     types = pd.concat([_of_tenure(published, tenure) for tenure in TENURES], ignore_index=True)
-    types["homes"] = _counts(country, types, provinces, today)
     types["sun_factor"] = types.province.map(provinces.ghi_kwh_m2 / _reference_kwh_m2(country, provinces, today))
+    if as_published:
+        if "province" not in shipped_table(country, "household_types"):
+            raise InputError(
+                f"stock.as_published: {country_file(country, 'household_types.csv')} has no province column, so its "
+                "counts are only weights. Leave the setting off."
+            )
+        # The renters of a type are split between the two kinds of landlord as those of its province are.
+        social = types.province.map(provinces.social_renter / (provinces.social_renter + provinces.private_renter))
+        types["homes"] *= np.select([types.tenure == name for name in TENURES], [1, social, 1 - social])
+        return types.assign(gas_m3=float(today["use"]["all"]["gas_m3"])).query("homes > 0").reset_index(drop=True)
+    types["homes"] = _counts(country, types, provinces, today)
 
     owned, everyone = (types.tenure == "owner").to_numpy(), np.ones(len(types), bool)
     groups = {name: (types.dwelling == name).to_numpy() for name in DWELLINGS}

@@ -3,18 +3,22 @@
 A country is the name of a folder in ``data/``, or the path of a user's own folder.
 """
 
-import io
 import os
+import re
 import tomllib
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 
+from abm.arrays import Floats, Ints
 from abm.errors import InputError, did_you_mean
 from abm.inputs.country_format import FIGURES, FILES, ROWS, TABLE_RULES
+from abm.inputs.reading import table as reading
 from abm.shipped import DATA, country_names, is_country_path
 from abm.textfile import read_text
 
@@ -26,30 +30,40 @@ _MAX_FAULTS = 5
 def shipped_table(country: str, name: str) -> pd.DataFrame:
     """Return the country's ``<name>.csv``. Its leading ``#`` lines give the source."""
     path = country_file(country, f"{name}.csv")
-    table = read_table(path, ROWS[name])
+    table = _own_table(path, name).copy() if path.is_relative_to(DATA) else read_table(path, ROWS[name])
     if broken := [rule for rule, holds in TABLE_RULES.get(name, {}).items() if not holds(table)]:
         raise InputError(f"{path}: {'; '.join(broken)}.")
     return table
 
 
-def read_table(path: Path, row: type[BaseModel]) -> pd.DataFrame:
-    """Return a small comma-separated table whose rows have this form."""
-    text = io.StringIO(read_text(path, _MAX_BYTES, words_matter=True))
-    words = {column: str for column, field in row.model_fields.items() if field.annotation is str}
-    try:
-        table = pd.read_csv(text, comment="#", dtype=words, keep_default_na=False, na_values=[""])
-    except ValueError as error:
-        raise InputError(f"{path}: not a comma-separated table: {str(error).strip()}.") from None
-    for column, field in row.model_fields.items():
-        if field.is_required() and column not in table:
-            raise InputError(f"{path}: no column '{column}'. Its comma-separated header holds {list(table.columns)}.")
-        if f"{column}.1" in table:
-            raise InputError(f"{path}: two columns are called '{column}'. Remove one.")
-    # pandas takes cells beyond the header for an index.
-    if table.empty or not table.index.equals(pd.RangeIndex(len(table))):
-        raise InputError(f"{path}: needs rows with one value for each column. Write decimals with a point.")
-    check(path, list[row], table.to_dict("records"))  # type: ignore[valid-type]
-    return table
+@cache
+def _own_table(path: Path, name: str) -> pd.DataFrame:
+    return read_table(path, ROWS[name])
+
+
+def read_table(path: Path, row: type[BaseModel], max_bytes: int = _MAX_BYTES) -> pd.DataFrame:
+    """Return the columns of a table whose rows have this form, under the form's names. Others are kept as notes."""
+    fields = row.model_fields
+    table = reading.read_table(path, list(fields), max_bytes)
+    places = {name: table.position(name) for name, field in fields.items() if field.is_required() or name in table}
+    names = {at: name for at, name in enumerate(table.names) if name} | {at: name for name, at in places.items()}
+    frame = pd.DataFrame({name: _typed(table, at, fields.get(name)) for at, name in sorted(names.items())})
+    check(path, list[row], frame[list(places)].to_dict("records"), table.lines)  # type: ignore[valid-type]
+    return frame
+
+
+def _typed(table: reading.Table, at: int, field: FieldInfo | None) -> Floats | Ints | list[str | float]:
+    """Return a column as whole numbers, as numbers or as text. An empty cell is NaN."""
+    if field is None or field.annotation is not str:
+        try:
+            values = table.numbers(at)
+        except InputError:
+            if field and re.search(r"\b(int|float)\b", str(field.annotation)):
+                raise
+        else:
+            is_whole = (np.abs(values) < 2**53).all() and (values == values.round()).all()
+            return values.astype(int) if is_whole else values
+    return [text or np.nan for text in table.text(at)]
 
 
 def shipped_figures(country: str, name: str) -> dict[str, Any]:
@@ -80,7 +94,7 @@ def country_files(country: str) -> list[Path]:
     return sorted([country_file(country, file) for file in FILES] + [borrowing] * borrowing.exists())
 
 
-def check(path: Path, form: Any, content: Any) -> None:
+def check(path: Path, form: Any, content: Any, lines: Ints | None = None) -> None:
     """Raise `InputError` unless a file's content has this form, naming each key or cell at fault."""
     try:
         TypeAdapter(form).validate_python(content)
@@ -89,7 +103,10 @@ def check(path: Path, form: Any, content: Any) -> None:
         for fault in error.errors()[:_MAX_FAULTS]:
             keys = fault["loc"]
             in_table = keys and isinstance(keys[0], int)
-            place = f"data row {int(keys[0]) + 1}, {keys[1]}" if in_table else ".".join(map(str, keys))
+            place = ".".join(map(str, keys))
+            if in_table:
+                line = [] if lines is None else [f"line {lines[int(keys[0])]}"]
+                place = ", ".join([*line, f"data row {int(keys[0]) + 1}", *map(str, keys[1:2])])
             cause = fault["msg"].removeprefix("Value error, ").replace("Input should be", "must be")
             if fault["type"] != "value_error":
                 known = {"missing": "missing", "extra_forbidden": "unknown key"}

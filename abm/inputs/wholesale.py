@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
-from scipy.stats import rankdata
 
 from abm.arrays import Floats, Ints, ratio
 from abm.clock import HOURS, local_times
 from abm.draws import Draws
+from abm.energy.lag import persistent
 from abm.energy.pv import pv_yield_kwh_per_kwp
 from abm.energy.weather import Weather, clear_sky_w_m2
 from abm.inputs.tables import shipped_figures
@@ -48,6 +47,27 @@ class WholesaleMarket:
         self._curve = np.array(fit["curve"]["index_gw"]), np.array(fit["curve"]["price_eur_per_mwh"]) / 1000
         self._load_gw = drivers.load_gw(fit) + _noise_gw(fit["noise"], draws)
         self._solar_gw_per_gwp = drivers.solar_gw_per_gwp(fit)
+        self._off_curve_eur_per_kwh: Floats | float = 0.0
+        self._own_fuel: float | None = None
+        self._set_reference()
+
+    def follow(self, prices_eur_per_kwh: Floats, pv_gwp: float | None = None, own_level: bool = False) -> None:
+        """Take the hours from real prices, which came about with `pv_gwp` of solar capacity.
+
+        Each price is placed on the merit-order curve, so that added solar power moves it as it would a generated
+        one. With `own_level`, that capacity gives back these very prices, whatever level is asked for.
+        """
+        pv_gwp = self.reference_pv_gwp if pv_gwp is None else pv_gwp
+        fuel = np.maximum(prices_eur_per_kwh, 0).mean() / np.maximum(self._fitted_eur_per_kwh(pv_gwp), 0).mean()
+        on_scale = np.where(prices_eur_per_kwh > 0, prices_eur_per_kwh / fuel, prices_eur_per_kwh)
+        index_gw, curve_eur_per_kwh = self._curve
+        self._load_gw = np.interp(on_scale, curve_eur_per_kwh, index_gw) + pv_gwp * self._solar_gw_per_gwp
+        # Spikes and troughs beyond the ends of the curve keep their excess.
+        self._off_curve_eur_per_kwh = on_scale - np.clip(on_scale, curve_eur_per_kwh[0], curve_eur_per_kwh[-1])
+        self._own_fuel = float(fuel) if own_level else None
+        self._set_reference()
+
+    def _set_reference(self) -> None:
         reference = self._fitted_eur_per_kwh(self.reference_pv_gwp)
         self._positive_eur_per_kwh = np.maximum(reference, 0).mean()
         self._negative_eur_per_kwh = np.minimum(reference, 0).mean()
@@ -62,11 +82,11 @@ class WholesaleMarket:
             if not 0 <= value < np.inf:
                 raise ValueError(f"{name} must be zero or more, got {value}")
         prices = self._fitted_eur_per_kwh(pv_gwp)
-        fuel = (level_eur_per_kwh - self._negative_eur_per_kwh) / self._positive_eur_per_kwh
+        fuel = self._own_fuel or (level_eur_per_kwh - self._negative_eur_per_kwh) / self._positive_eur_per_kwh
         return np.where(prices > 0, prices * fuel, prices)
 
     def _fitted_eur_per_kwh(self, pv_gwp: float) -> Floats:
-        return np.interp(self._load_gw - pv_gwp * self._solar_gw_per_gwp, *self._curve)
+        return np.interp(self._load_gw - pv_gwp * self._solar_gw_per_gwp, *self._curve) + self._off_curve_eur_per_kwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +165,7 @@ def _wind_rank(wind_m_s: Floats, winter: Floats) -> Floats:
     days = wind_m_s.reshape(-1, 24)
     relative = ratio(days, days.mean(axis=0)).ravel()
     relative = ratio(relative, np.polyval(np.polyfit(winter, relative, 1), winter))
-    return (rankdata(_smoothed(relative, 4)) - 0.5) / HOURS - 0.5
+    return (pd.Series(_smoothed(relative, 4)).rank().to_numpy() - 0.5) / HOURS - 0.5
 
 
 def _noise_gw(noise: dict[str, list[float]], draws: Draws) -> Floats:
@@ -153,9 +173,7 @@ def _noise_gw(noise: dict[str, list[float]], draws: Draws) -> Floats:
     total = np.zeros(HOURS)
     for part, (sd_gw, memory_hours) in enumerate(zip(noise["sd_gw"], noise["memory_hours"], strict=True)):
         shocks = draws.generator("wholesale noise", part).standard_normal(HOURS)
-        kept = np.exp(-1 / memory_hours)
-        shocks[1:] *= np.sqrt(1 - kept**2)
-        series = lfilter([1], [1, -kept], shocks)
+        series = persistent(shocks, np.exp(-1 / memory_hours))
         # A seed moves dear and cheap spells about, but does not make the whole year wilder.
         total += sd_gw * (series - series.mean()) / series.std()
     return total

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from abm.results.maps import draw_neighbourhood, map_legend
-from abm.results.style import GREY, SERIES, bars, lines, panels
+from abm.results.style import GREY, SERIES, bars, lines, panels, scaled
 
 if TYPE_CHECKING:
     from abm.results.results import Results
@@ -115,8 +115,8 @@ def network_accounts(results: "Results") -> Figure:
     """The DSO's cost, revenue and deficit, and what the feedback adds to its tariff."""
     yearly = results.yearly.set_index("year")
     figure, (left, right) = panels(2)
-    accounts = {part: yearly[f"network_{part}_eur"] / 1e9 for part in ("cost", "revenue", "deficit")}
-    lines(left, "The grid operator's accounts", "billion euros", accounts)
+    accounts = {part: yearly[f"network_{part}_eur"] for part in ("cost", "revenue", "deficit")}
+    lines(left, "The grid operator's accounts", *scaled("euros", accounts))
     lines(
         right,
         "Network tariff above its level without feedback",
@@ -154,7 +154,7 @@ def grid_stress(results: "Results") -> Figure:
         lines(panel, title, unit, {"median": by_year.median(), "worst": by_year.max()})
         panel.axhline(100 * limit, color=GREY, ls=":")
     bars(axes[2], "Homes on a grid that is over a limit", "% of homes", {"over_limit": 100 * yearly.over_limit_share})
-    bars(axes[3], "Investment in reinforcement", "million euros", {"reinforcement": yearly.reinforcement_eur / 1e6})
+    bars(axes[3], "Investment in reinforcement", *scaled("euros", {"reinforcement": yearly.reinforcement_eur}))
     return figure
 
 
@@ -171,9 +171,9 @@ def sharing(results: "Results") -> Figure:
         "dso_battery": yearly.dso_battery_mwh,
     }
     if any(values.any() for values in kit.values()):
-        lines(right, "Kit held in common", "GWp or GWh", {key: values / 1e3 for key, values in kit.items()})
+        lines(right, "Kit held in common", *scaled("kWp or kWh", {key: 1e3 * mega for key, mega in kit.items()}))
     else:
-        lines(right, "Power traded between neighbours", "TWh a year", {"trading": yearly.traded_gwh / 1e3})
+        lines(right, "Power traded between neighbours", *scaled("kWh a year", {"trading": 1e6 * yearly.traded_gwh}))
     return figure
 
 
@@ -199,13 +199,13 @@ def emissions(results: "Results") -> Figure:
     parts = {
         "grid": yearly.grid_co2_kt,
         "backup": yearly.backup_co2_kt,
+        "manufacture": yearly.manufacture_co2_kt,
         "export_credit": -yearly.export_co2_credit_kt,
     }
     bars(
         panel,
         "CO2 of household power",
-        "million tonnes a year",
-        {k: v / 1e3 for k, v in parts.items()},
+        *scaled("tonnes a year", {key: 1e3 * kt for key, kt in parts.items()}),
         total=True,
     )
     return figure

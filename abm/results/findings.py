@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from abm.results.local_findings import local_findings
-from abm.results.wording import Finding, cents, euros, percent
+from abm.results.wording import Finding, cents, euros, in_units, percent
 
 if TYPE_CHECKING:
     from abm.results.results import Results
@@ -22,7 +22,7 @@ KEY_FIGURES = {
     "battery_share": ("Homes with a battery", percent),
     "p2p_share": ("Homes that trade locally", percent),
     "offgrid_share": ("Homes off the grid", percent),
-    "pv_mwp": ("PV on homes", lambda mwp: f"{mwp / 1e3:.1f} GWp"),
+    "pv_mwp": ("PV on homes", lambda mwp: in_units(1e3 * mwp, "Wp")),
     "retail_eur_per_kwh": ("Price of one more kWh", cents),
     "network_fixed_eur": ("Fixed network fee, without VAT", euros),
     "mean_bill_eur": ("Mean bill", euros),
@@ -70,7 +70,7 @@ def findings(results: "Results") -> list[Finding]:
         Finding(
             f"The share of homes with PV {change('pv_share', percent)}.",
             f"The share with a battery {change('battery_share', percent)}. "
-            f"The power that homes buy from suppliers {change('import_gwh', lambda gwh: f'{gwh / 1e3:.1f} TWh')}.",
+            f"The power that homes buy from suppliers {change('import_gwh', lambda gwh: in_units(1e6 * gwh, 'Wh'))}.",
         ),
         *curtailed,
         off_grid,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from abm.results.wording import Finding, cents, euros, percent
+from abm.results.wording import Finding, cents, euros, in_units, percent
 from abm.scenario.timeline import Timeline
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def local_findings(results: "Results") -> list[Finding]:
         found.append(_market(last))
     if last.shared_battery_mwh:
         found.append(
-            Finding(f"Communities own {last.shared_battery_mwh / 1e3:.1f} GWh of batteries in {last.year}.", "")
+            Finding(f"Communities own {in_units(1e3 * last.shared_battery_mwh, 'Wh')} of batteries in {last.year}.", "")
         )
     elif scenario.community.batteries:
         found.append(_not_bought("No community has a battery at the end.", meetings[meetings.motion == "battery"]))
@@ -59,7 +59,7 @@ def local_findings(results: "Results") -> list[Finding]:
         found.append(
             Finding(
                 f"In {last.year}, {percent(last.shared_pv_owner_share)} of homes own a part of a shared roof.",
-                f"Those roofs hold {last.shared_pv_mwp / 1e3:.1f} GWp.",
+                f"Those roofs hold {in_units(1e3 * last.shared_pv_mwp, 'Wp')}.",
             )
         )
     elif scenario.community.shared_roofs:
@@ -83,8 +83,9 @@ def _grid(yearly: pd.DataFrame) -> Finding:
     if not yearly.over_limit_share.any():
         return Finding("The low-voltage grid stays within its limits.", "Nothing has to be reinforced.")
     worst, last = yearly.loc[yearly.over_limit_share.idxmax()], yearly.iloc[-1]
-    batteries = f" The grid operator has {last.dso_battery_mwh:,.0f} MWh of batteries in place of copper." * bool(
-        last.dso_battery_mwh
+    batteries = (
+        f" The grid operator has {in_units(1e3 * last.dso_battery_mwh, 'Wh')} of batteries in place of copper."
+        * bool(last.dso_battery_mwh)
     )
     return Finding(
         f"Reinforcing the low-voltage grid takes {euros(yearly.reinforcement_eur.sum())}.",

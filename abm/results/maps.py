@@ -16,6 +16,7 @@ _STATES = ("grid_only", "pv", "battery", "off_grid")
 _TENURE_MARKERS = {"owner": "o", "social_renter": "s", "private_renter": "^"}
 _CABLES = (("Cable", "#555555"), ("Near a limit", PINK), ("Over a limit", RED))
 _NEAR_SHARE = 0.8
+_LONGEST_NAME = 30
 _CONNECTIONS = {"own": "", "pool": ", pooled behind one connection", "island": ", an island"}
 
 
@@ -65,8 +66,10 @@ def draw_neighbourhood(axes: Axes, nodes: pd.DataFrame, homes: pd.DataFrame, pla
             notes.append(f"{amount:,.0f} {what}")
     if place.traded_kwh:
         notes.append(f"{place.traded_kwh / 1000:,.0f} MWh traded")
-    title = f"Neighbourhood {place.neighbourhood} in {place.year}: {place.homes} homes, {place.kind}"
-    axes.set_title(title + _CONNECTIONS[place.connection], pad=18)
+    name = nodes.index[nodes.kind == "transformer"][0].removeprefix("transformer_")
+    own_name = f" ({name[:_LONGEST_NAME]})" * (name != str(place.neighbourhood))
+    title = f"Neighbourhood {place.neighbourhood}{own_name} in {place.year}: {place.homes} homes, {place.kind}"
+    axes.set_title(title + _CONNECTIONS[place.connection], pad=18, parse_math=False)
     axes.text(0, 1.01, "; ".join(notes), transform=axes.transAxes, va="bottom", fontsize=9)
     axes.margins(0.02, 0.08)
     axes.set_axis_off()

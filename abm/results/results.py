@@ -1,8 +1,6 @@
 """The tables of a run, and their collection year by year."""
 
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +10,8 @@ import networkx as nx
 import pandas as pd
 
 from abm.economics.ledger import Entry, Ledger
-from abm.errors import InputWarning
 from abm.results import folder, graphs
+from abm.results.blocks import YearBlocks
 from abm.results.indicators import national_figures, who_pays
 from abm.scenario.settings import Scenario
 
@@ -78,28 +76,20 @@ def load_results(path: str | Path) -> Results:
 class Recorder:
     """Gathers each year's rows."""
 
-    def __init__(self) -> None:
+    def __init__(self, years: int) -> None:
+        self._households = YearBlocks(years)
         self._yearly: list[dict[str, Any]] = []
         self._tables: dict[str, list[pd.DataFrame]] = {}
-        self._warnings: list[str] = []
-
-    @contextmanager
-    def noting_warnings(self) -> Iterator[None]:
-        """Keep what was repaired or left out of the input for the report, and still warn of it."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", InputWarning)
-            yield
-        for warning in caught:
-            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
-        self._warnings += [str(warning.message) for warning in caught if warning.category is InputWarning]
+        self.warnings: list[str] = []
 
     def add_year(self, rows: Mapping[str, pd.DataFrame], sector: Mapping[str, Any], weight: float) -> None:
         """Add one year's rows of each table."""
         homes = rows["households"]
         national = national_figures(homes, rows["neighbourhoods"], weight)
         self._yearly.append({"year": int(homes.year.iloc[0]), **national, **sector})
-        for name, table in rows.items():
-            self._tables.setdefault(name, []).append(table)
+        self._households.add(homes)
+        for name in rows.keys() - {"households"}:
+            self._tables.setdefault(name, []).append(rows[name])
 
     def results(
         self,
@@ -116,8 +106,9 @@ class Recorder:
             "household_weight": weight,
             "decision_rule": rule,
             "input_sha256": dict(input_sha256),
-            "warnings": list(self._warnings),
+            "warnings": list(self.warnings),
         }
         tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self._tables.items()}
+        tables["households"] = self._households.table()
         entries = pd.DataFrame(ledger.entries, columns=Entry._fields)
         return Results(scenario, manifest, yearly=pd.DataFrame(self._yearly), ledger=entries, **tables, **static)

@@ -14,6 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from abm.results.wording import magnitude
+
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, GREY, INK = "#56B4E9", "#CC79A7", "#999999", "#222222"
 
@@ -24,9 +26,9 @@ SERIES = {
     "pool": ("In a pool", PINK),
     "island": ("On an island", RED),
     "shared_roof": ("With a shared roof", ORANGE),
-    "shared_pv": ("Shared PV, GWp", ORANGE),
-    "shared_battery": ("Community batteries, GWh", GREEN),
-    "dso_battery": ("The DSO's batteries, GWh", RED),
+    "shared_pv": ("Shared PV", ORANGE),
+    "shared_battery": ("Community batteries", GREEN),
+    "dso_battery": ("The DSO's batteries", RED),
     "median": ("Median neighbourhood", BLUE),
     "worst": ("Worst", RED),
     "reinforcement": ("Reinforcement", RED),
@@ -80,6 +82,7 @@ SERIES = {
     "wholesale": ("Wholesale mean", BLUE),
     "grid": ("Power drawn", BLUE),
     "backup": ("Backup gas", RED),
+    "manufacture": ("Making PV and batteries", GREY),
     "export_credit": ("Displaced by export", ORANGE),
 }
 _DRAWING = RLock()
@@ -111,6 +114,12 @@ def panels(columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
     """Return a page-wide figure and its axes, row by row."""
     figure = Figure(figsize=(10, 3.3 * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def scaled(unit: str, series: Mapping[str, pd.Series]) -> tuple[str, dict[str, pd.Series]]:
+    """Return a unit and series in thousands, millions or billions, as suits their size."""
+    divisor, unit = magnitude(max(values.abs().max() for values in series.values()), unit)
+    return unit, {key: values / divisor for key, values in series.items()}
 
 
 def lines(axes: Axes, title: str, unit: str, series: Mapping[str, pd.Series]) -> None:

@@ -15,7 +15,7 @@ def euros(amount: float) -> str:
     sign, size = "-" if amount <= -0.5 else "", abs(amount)
     if size >= 1e9:
         return f"{sign}€{size / 1e9:,.1f} bn"
-    return f"{sign}€{size / 1e6:,.0f} m" if size >= 1e6 else f"{sign}€{size:,.0f}"
+    return f"{sign}€{size / 1e6:,.{int(size < 1e7)}f} m" if size >= 1e6 else f"{sign}€{size:,.0f}"
 
 
 def percent(share: float) -> str:
@@ -26,3 +26,15 @@ def percent(share: float) -> str:
 def cents(eur_per_kwh: float) -> str:
     """Write a price per kWh."""
     return f"{100 * eur_per_kwh:.1f} ct"
+
+
+def in_units(kilo: float, unit: str) -> str:
+    """Write kWp or kWh in the unit that suits a country, or a street."""
+    steps = sum(kilo >= 1000**step for step in (1, 2, 3))
+    return f"{kilo / 1000**steps:.1f} {'kMGT'[steps]}{unit}"
+
+
+def magnitude(largest: float, unit: str) -> tuple[float, str]:
+    """Return the divisor and the unit in which to draw amounts, for a country or for a street."""
+    steps = sum(abs(largest) >= 1000**step for step in (1, 2, 3))
+    return 1000**steps, f"{('', 'thousand ', 'million ', 'billion ')[steps]}{unit}"

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -18,6 +18,7 @@ from pydantic.fields import FieldInfo
 
 FIRST_YEAR, LAST_YEAR = 1950, 2150
 ASSUMED = "assumption"
+FILE, GLOB = "path", "glob"  # the units of settings that point to a user's files
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,14 @@ class Section(BaseModel):
                     unit = f" ({about.unit})" if about.unit else ""
                     raise ValueError(f"must be from {low:,} to {high:,}{unit}, got {number:,}")
         return value
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """Return a copy with other values for some dotted keys. They are not checked."""
+        copy = self
+        for key, value in values.items():
+            name, _, rest = key.partition(".")
+            copy = copy.model_copy(update={name: getattr(copy, name).changed({rest: value}) if rest else value})
+        return copy
 
     def walk(self, prefix: str = "") -> Iterator[tuple[str, Any, About]]:
         """Yield each setting's dotted key, value and description, in the order of declaration."""

@@ -39,7 +39,25 @@ def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool
         ("microgrid.kw_per microgrid.keeps", ever("microgrid.pooling"), "microgrid.pooling"),
         ("microgrid.backup microgrid.peak", ever("microgrid.islanding"), "microgrid.islanding"),
         ("grid.battery_spare", ever("grid.batteries"), "grid.batteries"),
-        ("heat_pumps.cop heat_pumps.water", ever("heat_pumps.share"), "heat_pumps.share"),
+        ("heat_pumps.cop heat_pumps.water heat_pumps.source", ever("heat_pumps.share"), "heat_pumps.share"),
+        ("heat_pumps.cop heat_pumps.water", scenario.heat_pumps.source == "air", 'heat_pumps.source = "air"'),
+        ("behaviour.margin landlords.margin", scenario.behaviour.rule == "parity", 'behaviour.rule = "parity"'),
+        (
+            "behaviour.patience behaviour.budget behaviour.neighbour_discount behaviour.outage support.pv "
+            "support.battery support.landlord support.loan",
+            scenario.behaviour.rule == "payback",
+            'behaviour.rule = "payback"',
+        ),
+        ("pv.flat_roof pv.performance", not scenario.pv.averaged_sun, "pv.averaged_sun = false"),
+        ("pv.world_growth", scenario.pv.learning_rate is not None, "pv.learning_rate"),
+        ("battery.world_growth", scenario.battery.learning_rate is not None, "battery.learning_rate"),
+        ("reserve.saturating", ever("reserve.eur_per_kw"), "reserve.eur_per_kw"),
+        (
+            "battery.control",
+            varying or not always("export.limit_kw_per_kwp", 1),
+            "prices that vary, or an export limit",
+        ),
+        ("battery.grid_", scenario.battery.control == "prices", 'battery.control = "prices"'),
         ("cars.charge cars.flat cars.solar", ever("cars.share"), "cars.share"),
         ("network.winter_ network.summer_", ever("network.time_of_use_share"), "network.time_of_use_share"),
         ("export.feed_in_tariff_", ever("export.feed_in_tariff_eur_per_kwh"), "a feed-in tariff"),
@@ -51,7 +69,11 @@ def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool
         ("support.social_homes", ever("support.social_discount_share"), "support.social_discount_share"),
         ("balcony.kwp balcony.price balcony.homes support.balcony", ever("balcony.allowed"), "balcony.allowed"),
         ("backup.heat_used", scenario.backup.heat_efficiency > 0, "backup.heat_efficiency"),
-        ("network.correction_share", ever("feedback.network"), "feedback.network"),
+        (
+            "network.correction_share",
+            ever("feedback.network") or not always("network.max_rise_share", None),
+            "feedback.network or a cap",
+        ),
         ("loads.shapes", not scenario.loads.files, "generated loads, and loads.files is set"),
     ]
 

@@ -46,6 +46,9 @@ class HeatPumps(Section):
     """A heat pump replaces the gas boiler. Those that homes have at the start are part of their demand already."""
 
     share: Yearly = setting(0.0, "Homes that have gained one", "share", (0, 1))
+    source: Literal["air", "ground"] = setting(
+        "air", "air, as the settings below describe it, or ground, with a steady COP", source="ground: Litjens (2018)"
+    )
     cop_at_zero: float = setting(
         3.5, "Heat per kWh for space heating, at 0 °C outside", "factor", (1.5, 8), "van der Werff (2025)"
     )

@@ -244,6 +244,15 @@ class Indicators(Section):
         (0, 2),
         "Nationaal Energie Dashboard, 2024; the fall is an assumption",
     )
+    pv_co2_kg_per_kwp: float = setting(
+        1590.0, "Emitted in making PV", "kg/kWp", (0, 10_000), "Litjens (2018), made in China; today's is less"
+    )
+    battery_co2_kg_per_kwh: float = setting(
+        172.0, "Emitted in making a battery", "kg/kWh", (0, 2000), "Litjens (2018): 110, and 124 a kW for the inverter"
+    )
+    heat_pump_eur: Yearly = setting(
+        500, "What a heat pump costs beyond a boiler, less the subsidy", PER_YEAR, (0, 10_000), ASSUMED
+    )
     poverty_income_share: float = setting(
         0.1, "A home is energy poor when power and gas cost more than this", "share of income", (0, 1), "[R]"
     )

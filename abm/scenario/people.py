@@ -1,36 +1,28 @@
 """Settings for who lives where, what they start with and how they decide."""
 
-from pydantic import model_validator
+from typing import Literal
 
-from abm.scenario.fields import ASSUMED, FIRST_YEAR, LAST_YEAR, Section, Yearly, setting
+from abm.scenario.fields import ASSUMED, FILE, Section, Yearly, setting
+from abm.scenario.files import LoadFiles
 
 SIGMA = "sigma of the log"
+FITTED = "fitted to Dutch PV, 2012-2025"
 
 
-class Weather(Section):
-    """The weather of every simulated year."""
-
-    file: str = setting("", "A KNMI hourly file, used for all provinces. Empty: the fitted reference year")
-    year: int | None = setting(None, "The year to take from that file", "", (FIRST_YEAR, LAST_YEAR))
-
-    @model_validator(mode="after")
-    def _year_needs_file(self) -> "Weather":
-        if self.year is not None and not self.file:
-            raise ValueError("weather.year picks a year from weather.file, which is not set")
-        return self
-
-
-class Loads(Section):
+class Loads(LoadFiles):
     """Each home's hourly demand is a shape from a library, scaled to its yearly demand."""
 
-    files: str = setting("", "A glob of measured load files, one home each. Empty: generated shapes")
     shapes: int = setting(256, "Number of generated shapes", "", (1, 2048), ASSUMED)
+    averaged: bool = setting(False, "Every home has the mean shape, like a standard profile", source="Waleson (2017)")
     demand_index: Yearly = setting(1.0, "Factor on every home's demand", "factor", (0.1, 10), ASSUMED)
 
 
 class Stock(Section):
-    """How homes spread around the mean of their type."""
+    """Which homes there are, and how they spread around the mean of their type."""
 
+    file: str = setting("", "A table of your own area's homes, or of its types. Empty: the country's stock", FILE)
+    grid_file: str = setting("", "That area's cables and transformers, as GraphML. Empty: generated ones", FILE)
+    as_published: bool = setting(False, "Take the country's household types as published, not fitted to today's totals")
     demand_spread: float = setting(0.38, "Spread of demand within a type", SIGMA, (0, 1), ASSUMED)
     income_spread: float = setting(
         0.5, "Spread of income within a type", SIGMA, (0, 1), "assumption, from the 2023 deciles [R]"
@@ -57,18 +49,22 @@ class Start(Section):
 
 
 class Behaviour(Section):
-    """How owners come to a decision. These are priors: they are not fitted to observed adoption."""
+    """How owners come to a decision."""
 
-    reconsider_share: float = setting(0.08, "Chance that a home reconsiders unprompted", "per year", (0, 1), ASSUMED)
+    rule: Literal["payback", "parity"] = setting(
+        "payback",
+        "payback: weigh every kind of kit. parity: only stay or leave, on cost alone",
+        source="parity: Waleson (2017)",
+    )
+    margin_share: float = setting(
+        0.1, "Under parity, what leaving must save", "share of the bill", (0, 1), "Waleson (2017)"
+    )
+    reconsider_share: float = setting(0.01288, "Chance that a home reconsiders unprompted", "per year", (0, 1), FITTED)
     neighbour_pull: float = setting(
-        0.38,
-        "Extra chance to reconsider when all neighbours are a step ahead",
-        "per year",
-        (0, 1),
-        "dGen (NREL): median Bass q",
+        0.3788, "Extra chance to reconsider when all neighbours are a step ahead", "per year", (0, 1), FITTED
     )
     national_pull: float = setting(
-        0.0, "The same when the whole country is a step ahead; it moves landlords too", "per year", (0, 5), ASSUMED
+        1.086, "The same when the whole country is a step ahead; it moves landlords too", "per year", (0, 5), FITTED
     )
     neighbour_discount: float = setting(
         0.15,
@@ -78,11 +74,11 @@ class Behaviour(Section):
         "Muaafa et al. (2017)",
     )
     patience: float = setting(
-        1.0, "Factor on the longest payback an owner accepts", "factor", (0.1, 10), "dGen (NREL): US surveys"
+        1.612, "Factor on the paybacks that owners accept in US surveys (dGen)", "factor", (0.1, 10), FITTED
     )
     discount_rate: float = setting(0.04, "Mean real discount rate", "per year", (0, 0.3), ASSUMED)
     budget_income_share: float = setting(
-        0.25, "Mean amount an owner can invest at once", "years of income", (0, 10), ASSUMED
+        0.1232, "Mean amount an owner can invest at once", "years of income", (0, 10), FITTED
     )
     independence_eur: float = setting(
         60.0, "Mean worth of drawing nothing from the grid", "EUR/year", (0, 5000), ASSUMED
@@ -117,5 +113,8 @@ class Landlords(Section):
     )
     private_payback_years: float = setting(
         6.0, "Mean of the longest payback a private landlord accepts", "years", (0, 40), ASSUMED
+    )
+    margin_share: float = setting(
+        0.5, "Under parity, what leaving must save a rented home", "share of the bill", (0, 1), "Waleson (2017)"
     )
     may_leave_grid: bool = setting(False, "Whether a rented home may be taken off the grid", source=ASSUMED)

@@ -3,7 +3,7 @@
 from pydantic import field_validator, model_validator
 
 from abm.errors import did_you_mean
-from abm.scenario import kit, local, money, people
+from abm.scenario import files, kit, local, money, people
 from abm.scenario.fields import FIRST_YEAR, LAST_YEAR, Section, setting
 from abm.scenario.policy import Policy
 from abm.shipped import country_names, is_country_path
@@ -23,8 +23,9 @@ class Scenario(Section):
     seed: int = setting(1, "Seed of every random draw", "", (0, 2**63 - 1))
     start_year: int = setting(2026, "First simulated year", "", (FIRST_YEAR, LAST_YEAR))
     end_year: int = setting(2050, "Last simulated year", "", (FIRST_YEAR, LAST_YEAR))
-    weather: people.Weather = people.Weather()
+    weather: files.Weather = files.Weather()
     loads: people.Loads = people.Loads()
+    prices: files.Prices = files.Prices()
     stock: people.Stock = people.Stock()
     start: people.Start = people.Start()
     behaviour: people.Behaviour = people.Behaviour()
@@ -32,6 +33,7 @@ class Scenario(Section):
     pv: kit.Pv = kit.Pv()
     balcony: kit.Balcony = kit.Balcony()
     battery: kit.Battery = kit.Battery()
+    reserve: kit.Reserve = kit.Reserve()
     backup: kit.Backup = kit.Backup()
     wholesale: money.Wholesale = money.Wholesale()
     supply: money.Supply = money.Supply()

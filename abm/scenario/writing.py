@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from abm.scenario.fields import About, YearTable
+from abm.scenario.fields import About, Section, YearTable
 from abm.scenario.policy import Policy
 from abm.scenario.settings import PRICE_YEAR, Scenario
 
@@ -22,14 +22,20 @@ level outside them. [R] marks a recalled figure that was not checked against a s
 
 def scenario_toml(scenario: Scenario) -> str:
     """Return a file that holds every setting, so that it depends on no other file and on no default."""
-    lines = [f"# Money is in euros of {PRICE_YEAR}."]
-    for section, settings in _sections(scenario):
-        lines += ["", f"[{section}]"] if section else []
-        for name, value, about in settings:
-            lines.append(f"# {about.description}" + (f" [{about.unit}]" if about.unit else ""))
-            lines.append(f"# {name} is not set" if value is None else f"{name} = {toml_value(value)}")
+    lines = [f"# Money is in euros of {PRICE_YEAR}.", settings_toml(scenario).rstrip("\n")]
     for policy in scenario.policy:
         lines += ["", "[[policy]]", *(f"{key} = {toml_value(value)}" for key, value in policy.model_dump().items())]
+    return "\n".join(lines) + "\n"
+
+
+def settings_toml(settings: Section) -> str:
+    """Write every setting below its description."""
+    lines = []
+    for section, entries in _sections(settings):
+        lines += ["", f"[{section}]"] if section else []
+        for name, value, about in entries:
+            lines.append(f"# {about.description}" + (f" [{about.unit}]" if about.unit else ""))
+            lines.append(f"# {name} is not set" if value is None else f"{name} = {toml_value(value)}")
     return "\n".join(lines) + "\n"
 
 
@@ -58,9 +64,11 @@ def reference_markdown() -> str:
     return "\n".join(lines) + "\n"
 
 
-def _sections(scenario: Scenario) -> Iterator[tuple[str, list[tuple[str, Any, About]]]]:
-    for section, settings in groupby(scenario.walk(), lambda entry: entry[0].rpartition(".")[0]):
-        yield section, [(key.rpartition(".")[2], value, about) for key, value, about in settings]
+def _sections(settings: Section) -> Iterator[tuple[str, list[tuple[str, Any, About]]]]:
+    """Yield the top level first, as TOML needs."""
+    walked = sorted(settings.walk(), key=lambda entry: "." in entry[0])
+    for section, entries in groupby(walked, lambda entry: entry[0].rpartition(".")[0]):
+        yield section, [(key.rpartition(".")[2], value, about) for key, value, about in entries]
 
 
 def toml_value(value: Any) -> str:

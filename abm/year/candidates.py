@@ -1,7 +1,9 @@
 """The systems that a home considers: a ladder of sizes, scaled to its own demand and roof."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,24 +20,27 @@ _ISLAND_ROOF_SHARES = (0.0, 0.5, 1.0)
 _ISLAND_BATTERY_KWH_PER_MWH = (1.5, 3.0, 5.0)
 _ISLAND_BACKUP_SHARES = (0.6, 0.8, 1.0)
 # The smallest thing an installer sells, and the step in which sizes come.
-_SMALLEST = ByKind(1.3, 2.0, 0.5)
+SMALLEST = ByKind(1.3, 2.0, 0.5)
 _STEP = ByKind(0.1, 0.5, 0.1)
 
-# With the home as it is, these fill one set of the kernel's lanes. A small PV system could not fill a large battery.
+# A small PV system could not fill a large battery.
 _ON_GRID = np.array(
     [(kwp, kwh) for kwp, kwh in product(_PV_KWP_PER_MWH, _BATTERY_KWH_PER_MWH) if not (0 < kwp < 1 and kwh >= 2)]
 ).T
 _ISLAND = np.array(list(product(_ISLAND_ROOF_SHARES, _ISLAND_BATTERY_KWH_PER_MWH, _ISLAND_BACKUP_SHARES))).T
+ON_GRID = slice(0, 1 + _ON_GRID.shape[1])
+OFF_GRID = slice(ON_GRID.stop, ON_GRID.stop + _ISLAND.shape[1])
 
 
-class Candidates(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidates:
     """Arrays of [home, candidate]. Candidate 0 buys nothing. Some may repeat others."""
 
     kept: ByKind[Floats]
     bought: ByKind[Floats]
     connected: Bools
 
-    @property
+    @cached_property
     def size(self) -> ByKind[Floats]:
         """The kit after the step."""
         return ByKind(*(kept + bought for kept, bought in zip(self.kept, self.bought, strict=True)))
@@ -73,11 +78,11 @@ def candidates(world: World, homes: Ints, failing: Bools) -> Candidates:
     on_roof, balcony = population.homes.roof_m2[homes, None] > 0, world.scenario.balcony
     set_kwp = balcony.kwp * (balcony.allowed & world.country.sunny_balcony[homes, None] & (pv == 0))
     bought = ByKind(
-        pv=added_kwp * (added_kwp <= free_kwp) + lanes(0, set_kwp, 0),
+        pv=added_kwp * (added_kwp <= free_kwp + 1e-9) + lanes(0, set_kwp, 0),
         battery=on_roof * _sold(lanes(0, demand_mwh * _ON_GRID[1], demand_mwh * _ISLAND[1] - battery), "battery"),
         backup=on_roof * lanes(0, 0, needed_kw * (needed_kw > backup)),
     )
-    connected = lanes(0, 1, ~on_roof).astype(bool)
+    connected = lanes(0, 1, 0).astype(bool)
     connected[:, 0] = kit.connected[homes] | failing[homes]
     kept_backup = backup * (~connected & (bought.backup == 0))
     return Candidates(ByKind(*np.broadcast_arrays(pv, battery, kept_backup)), bought, connected)
@@ -98,5 +103,5 @@ def _sufficient_backup_kw(world: World, homes: Ints) -> Floats:
 def _sold(wanted: Floats, kind: str) -> Floats:
     """Round a wish down to a size that is for sale, or up to the smallest."""
     step = getattr(_STEP, kind)
-    size = np.maximum(np.floor(wanted / step + 1e-9) * step, getattr(_SMALLEST, kind))
+    size = np.maximum(np.floor(wanted / step + 1e-9) * step, getattr(SMALLEST, kind))
     return np.where(wanted > 0, size.round(6), 0.0)

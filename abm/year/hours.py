@@ -39,7 +39,7 @@ class Hours(NamedTuple):
             on_import.append(self.timed * (1 - (1 - shared_network_share) * bought))
         if self.counts_negative:
             on_export.append((price < 0) * (1.0 - sold))
-        return np.array(on_import), np.array(on_export)
+        return np.array(on_import, np.float32), np.array(on_export, np.float32)
 
     @staticmethod
     def read(drawn: Floats, fed: Floats, peak_kw: Floats) -> Hourly:
@@ -73,4 +73,5 @@ class Hours(NamedTuple):
             peak,
             scenario.battery.grid_charging,
             bool(scenario.battery.grid_export and hourly_sell),
+            scenario.battery.control == "prices",
         )

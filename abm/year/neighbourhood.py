@@ -203,7 +203,7 @@ def _read_homes(
     def sums(homes: Bools, bought: Any, sold: Any) -> tuple[Floats, Floats]:
         on_import, on_export = hours.weights(bought, sold, place.shared_network_share)
         if cuts:
-            on_export = np.vstack([cut_share * (1 - sold), on_export * (1 - cut_share)])
+            on_export = np.vstack([cut_share * (1 - sold), on_export * (1 - cut_share)], dtype=np.float32)
         return metering.weigh(exchange_kwh, homes, on_import, on_export)
 
     (drawn, fed), shared = sums(~members, 0.0, 0.0), Shared(*np.zeros((4, len(members))))

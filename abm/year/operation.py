@@ -11,14 +11,15 @@ from abm.economics.bills import Hourly, Shared, Usage
 from abm.economics.local_market import Band
 from abm.energy.compiled import in_threads
 from abm.energy.control import Control
-from abm.energy.dispatch import Flows, Sites, Systems, simulate_homes
+from abm.energy.dispatch import Flows, HomeDispatch, Sites, Systems
 from abm.grid.cables import Network
 from abm.grid.powerflow import FeederCheck, check_feeders
+from abm.year.country import Assets
 from abm.year.hours import Hours
 from abm.year.neighbourhood import LocalYear, Place, Readings, run_neighbourhood
 from abm.year.prices import Prices
 from abm.year.terms import Customers, pv_terms
-from abm.year.world import Assets, Pooling, World
+from abm.year.world import Pooling, World
 
 _NO_BANDS: tuple[Band, ...] = (Band(0.0, 0.0),) * 3
 
@@ -86,20 +87,21 @@ def operate(world: World, assets: Assets, prices: Prices | None = None, agenda: 
     systems, mode, members = home_systems(world, assets), customers.mode, customers.member
     shared = world.aged_systems(commons, True, country.sun_factor[[local.start for local in homes.neighbourhoods]])
     homes_kwp = kit.devices.pv.size[kit.connected & (mode != ISLAND)].sum()
-    homes_gwp = (homes_kwp + commons.devices.pv.size[commons.mode != ISLAND].sum()) * homes.weight / 1e6
+    homes_gwp = country.nation.pv_gwp(homes_kwp + commons.devices.pv.size[commons.mode != ISLAND].sum())
     hours = Hours(_wholesale_eur_per_kwh(world, homes_gwp), *country.billed_hours)
     sites, control, bands, hourly_export = world.sites, None, _NO_BANDS, customers.dynamic
     if prices:
-        tariff, bands = prices.tariff(customers), prices.bands
+        kinds, kind = customers.kinds(country.timeline)
+        tariff, bands = prices.tariff(kinds), prices.bands
         control, signals = hours.control(world.scenario, tariff)
-        sites = sites._replace(signal=np.where(kit.connected & (mode != ISLAND), signals, -1))
-        hourly_export = tariff.supply.hourly_export > 0
+        sites = sites._replace(signal=np.where(kit.connected & (mode != ISLAND), signals[kind], -1))
+        hourly_export = tariff.supply.hourly_export[kind] > 0
     shared_network_share = world.standing(commons.mode, True).shared_network_share
+    dispatch = HomeDispatch(profiles, sites, systems, world.scenario.battery.efficiency, control)
 
-    def run(number: int, export_limit_kw: Floats | None = None) -> tuple[Flows, LocalYear]:
+    def run(number: int, export_limit_kw: Floats | None = None) -> LocalYear:
         local = homes.neighbourhoods[number]
-        connected, efficiency = kit.connected[local], world.scenario.battery.efficiency
-        flows, exchange_kwh = simulate_homes(profiles, sites.take(local), systems.take(local), efficiency, control)
+        connected, exchange_kwh = kit.connected[local], dispatch.run(local)
         exchange_kwh[~connected] = 0
         place = Place(
             assets.networks[number],
@@ -112,17 +114,16 @@ def operate(world: World, assets: Assets, prices: Prices | None = None, agenda: 
             shared_network_share[number],
             export_limit_kw,
         )
-        return flows, run_neighbourhood(world, place, exchange_kwh, hours)
+        return run_neighbourhood(world, place, exchange_kwh, hours)
 
     # Few feeders need curtailing, so all run free first, and the power flow picks those to run again.
-    years = in_threads(run, range(len(commons.mode)))
-    critical = [local.critical for _, local in years]
+    places = in_threads(run, range(len(commons.mode)))
+    critical = [local.critical for local in places]
     feeders = check_feeders(assets.networks, critical, world.scenario.grid.voltage_change_share)
     limits = {n: check.export_limit_kw for n, check in enumerate(feeders) if np.isfinite(check.export_limit_kw).any()}
-    for number, year in zip(limits, in_threads(lambda n: run(n, limits[n]), limits), strict=True):
-        years[number] = year
-    parts, places = zip(*years, strict=True)
-    flows = _joined(parts)
+    for number, local in zip(limits, in_threads(lambda n: run(n, limits[n]), limits), strict=True):
+        places[number] = local
+    flows = dispatch.flows()
     read: Readings = _joined([place.homes for place in places])
     pooling = _pooling(world, kit.connected, read.hourly.peak_kw, places)
     standing = world.standing(mode, members, pooling.take(homes.neighbourhood))
@@ -150,7 +151,7 @@ def operate(world: World, assets: Assets, prices: Prices | None = None, agenda: 
         if_joined=_joined([place.if_joined for place in places]),
         if_pooled=_joined([place.if_pooled for place in places]),
         networks=list(assets.networks),
-        places=list(places),
+        places=places,
         feeders=feeders,
         hours=hours,
     )

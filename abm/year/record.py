@@ -1,6 +1,8 @@
 """Stage 5: the year becomes rows of the result tables. ``docs/outputs.md`` explains each column."""
 
 from collections.abc import Sequence
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,16 +10,17 @@ import pandas as pd
 
 from abm.agents.community import ISLAND, MODES, Motion
 from abm.agents.kit import STATES, state_code
-from abm.agents.offers import Decision, Step
-from abm.arrays import ratio
+from abm.agents.offers import Decision
+from abm.arrays import Floats, ratio
 from abm.economics.appraisal import annuity_years
 from abm.energy.backup import GAS_CO2_KG_PER_M3
 from abm.grid.cables import OVER_LIMIT
 from abm.grid.stress import Stress
-from abm.results.indicators import income_quintiles, neighbourhood_rows
+from abm.results.indicators import neighbourhood_rows
+from abm.year.country import Country
 from abm.year.operation import Operation
 from abm.year.settlement import Payments
-from abm.year.world import Country, World
+from abm.year.world import World
 
 _JOINT_COLUMNS = ("voltage_rise_share", "voltage_drop_share", "cable_load_share")
 _MOTION_TYPES = {
@@ -26,13 +29,6 @@ _MOTION_TYPES = {
     "carried": "bool",
 }
 _STEP_COLUMNS = ("pv_kwp", "battery_kwh", "backup_kw", "investment_eur", "npv_eur", "payback_years")
-_DECISION_TYPES = {
-    **{"year": "int16", "household": "int32", "decider": "str", "action": "str"},
-    **dict.fromkeys(_STEP_COLUMNS, "float64"),
-    "best_action": "str",
-    **{f"best_{column}": "float64" for column in _STEP_COLUMNS},
-    "blocked_by": "str",
-}
 
 
 def year_rows(
@@ -44,7 +40,9 @@ def year_rows(
         "households": households,
         "neighbourhoods": neighbourhood_rows(households, _local_columns(world, operation, paid)),
         "decisions": _decision_rows(world.year, decisions),
-        "meetings": _typed([(world.year, *motion) for motion in sorted(motions)], _MOTION_TYPES),
+        "meetings": pd.DataFrame(
+            [(world.year, *motion) for motion in sorted(motions)], columns=list(_MOTION_TYPES)
+        ).astype(_MOTION_TYPES),
     }
 
 
@@ -115,10 +113,14 @@ def _household_rows(world: World, operation: Operation, paid: Payments) -> pd.Da
     bill_eur = paid.bill
     community_eur = paid.community.cost - paid.community.earnings
     cost_eur = (
-        bill_eur + paid.fuel + paid.rent_charge + community_eur + world.country.own_kit * (paid.upkeep + capital_eur)
+        bill_eur
+        + paid.fuel
+        + paid.rent_charge
+        + community_eur
+        + world.country.own_kit * (paid.upkeep + capital_eur - paid.reserve_income)
     )
     gas_eur = homes.gas_m3 * scenario.gas.price_eur_per_m3.at(year) + scenario.gas.fixed_eur.at(year)
-    heating_eur = gas_eur * (heat_pump_kwh == 0)
+    heating_eur = np.where(heat_pump_kwh > 0, scenario.indicators.heat_pump_eur.at(year), gas_eur)
     # A car's power replaces petrol, which was never part of the measure.
     home_energy_eur = cost_eur * (1 - car_kwh / world.demand_kwh) + heating_eur
     grid_kg_per_kwh = scenario.indicators.grid_co2_kg_per_kwh.at(year)
@@ -157,7 +159,7 @@ def _household_rows(world: World, operation: Operation, paid: Payments) -> pd.Da
             "supplier": (kit.supplier + 1).astype(np.int8),
             "dynamic": operation.homes.customers.dynamic & (usage.connections > 0),
             "income_eur": homes.income_eur,
-            "income_quintile": income_quintiles(homes.income_eur),
+            "income_quintile": world.country.income_quintile,
             "state": pd.Categorical.from_codes(state_code(kit.connected & ~island, pv.size, battery.size), STATES),
             "trading": world.members(assets),
             **{name: values.astype(np.float32) for name, values in physical.items()},
@@ -171,31 +173,32 @@ def _household_rows(world: World, operation: Operation, paid: Payments) -> pd.Da
             "support_eur": paid.support,
             "connection_fee_eur": paid.connection_fee + paid.exit_fee,
             "upkeep_eur": paid.upkeep,
+            "reserve_income_eur": paid.reserve_income,
             "capital_eur": capital_eur,
             "electricity_cost_eur": cost_eur + world.country.own_kit * (paid.connection_fee + paid.exit_fee),
             "heating_eur": heating_eur,
             "energy_poor": home_energy_eur > scenario.indicators.poverty_income_share * homes.income_eur,
-        }
+        },
+        copy=False,
     )
 
 
 def _decision_rows(year: int, decisions: Sequence[Decision]) -> pd.DataFrame:
     """Return one row for each home that reconsidered."""
+    decisions = sorted(decisions, key=attrgetter("household"))
 
-    def numbers(step: Step) -> tuple[float, ...]:
-        return (*step.size, step.investment_eur, step.npv_eur, step.payback_years)
+    def words(name: str) -> Any:
+        return pd.array(list(map(attrgetter(name), decisions)), "str")
 
-    rows = [
-        (year, household, decider, action, *numbers(taken), best_action, *numbers(best), blocked_by)
-        for household, decider, action, taken, best_action, best, blocked_by in sorted(decisions)
-    ]
-    return _typed(rows, _DECISION_TYPES)
+    def numbers(name: str, prefix: str) -> dict[str, Floats]:
+        rows = map(attrgetter(*_STEP_COLUMNS), map(attrgetter(name), decisions))
+        table = np.fromiter(chain.from_iterable(rows), float).reshape(-1, len(_STEP_COLUMNS))
+        return {prefix + column: values for column, values in zip(_STEP_COLUMNS, table.T, strict=True)}
 
-
-def _typed(rows: Sequence[tuple[Any, ...]], types: dict[str, str]) -> pd.DataFrame:
-    columns = zip(*rows, strict=True) if rows else [()] * len(types)
-    arrays = (
-        pd.array(list(values), kind) if kind == "str" else np.array(values, kind)
-        for values, kind in zip(columns, types.values(), strict=True)
-    )
-    return pd.DataFrame(dict(zip(types, arrays, strict=True)), copy=False)
+    table = {
+        "year": np.full(len(decisions), year, np.int16),
+        "household": np.array([decision.household for decision in decisions], np.int32),
+        **{"decider": words("decider"), "action": words("action"), **numbers("taken", "")},
+        **{"best_action": words("best_action"), **numbers("best", "best_"), "blocked_by": words("blocked_by")},
+    }
+    return pd.DataFrame(table, copy=False)

@@ -9,22 +9,33 @@ from abm.agents.community import OWN
 from abm.arrays import Floats
 from abm.economics.appraisal import annuity_years
 from abm.energy.shaving import Limits, holds
+from abm.errors import warn
 from abm.grid.cables import OVER_LIMIT, Network, Work, transformer_kva
 from abm.inputs.tables import shipped_figures
 from abm.scenario.local import Grid
+from abm.year.country import Assets
 from abm.year.neighbourhood import dso_store
 from abm.year.operation import Operation, operate
-from abm.year.world import Assets, World
+from abm.year.world import World
 
 _BATTERY_SIZES_KWH = 10 * np.round(1.2 ** np.arange(3, 32))
 
 
 def fit_to_start(world: World) -> None:
-    """Bring each grid up to what it carries at the start. That work is in the cost base already."""
+    """Bring each grid up to what it carries at the start. That work is in the cost base already.
+
+    A user's own network stays as it is given.
+    """
     networks, settings = world.country.assets.networks, world.scenario.grid
-    eve = operate(world, world.country.assets)
+    eve, file = operate(world, world.country.assets), world.scenario.stock.grid_file
+    if file and (over := int((eve.grid_stress > OVER_LIMIT).sum())):
+        worst = networks[int(eve.grid_stress.argmax())].layout.names.transformer
+        warn(
+            f"{file}: {over} of {len(networks)} grids start over a limit, the worst under '{worst}' at "
+            f"{eve.grid_stress.max():.0%} of it. They wait their turn for reinforcement (grid.build_limit_share)."
+        )
     for number in range(len(networks)):
-        network, _ = _copper(world, eve, number)
+        network = networks[number] if file else _copper(world, eve, number)[0]
         laid_m = float(network.layout.feeder_m @ network.cables)
         networks[number] = replace(network, value_eur=_price_eur(settings, laid_m, network.transformer_kva))
 
@@ -59,7 +70,7 @@ def microgrid_cost_eur(world: World) -> Floats:
 
 
 def dso_works_eur(world: World, assets: Assets, year: int) -> tuple[float, float]:
-    """Return the national yearly cost of all reinforcements, and of the grids that microgrids took over."""
+    """Return the total yearly cost of all reinforcements, and of the grids that microgrids took over."""
     weight, (start_eur, works_eur) = world.country.population.homes.weight, _yearly_eur(world, assets, year)
     return weight * works_eur.sum(), weight * (start_eur + works_eur)[assets.commons.mode != OWN].sum()
 

@@ -20,7 +20,7 @@ from abm.year.world import World
 _TAXES = ("energy_tax", "tax_rebate", "vat")
 _SUPPORT = ("kit_support", "feed_in_support", "social_discount", "network_subsidy")
 # Those who give real resources for their money. What passes between all others is a transfer.
-_OUTSIDE = ("installers", "contractors", "wholesale_market", "gas_suppliers", "platforms")
+_OUTSIDE = ("installers", "contractors", "wholesale_market", "reserve_market", "gas_suppliers", "platforms")
 
 
 class StandardHome:
@@ -87,9 +87,21 @@ def sector_figures(
         "supplier_result_eur": sum(ledger.net_eur(year, supplier.account) for supplier in utilities.suppliers),
         "tax_revenue_eur": ledger.net_eur(year, state, *_TAXES),
         "public_cost_eur": 0.0 - ledger.net_eur(year, state, *_SUPPORT),
+        "manufacture_co2_kt": _manufacture_co2_kg(world) / 1e6,
         "system_cost_eur": _system_cost_eur(world, ledger),
         "cross_subsidy_eur": _cross_subsidy_eur(world, operation, utilities, paid),
     }
+
+
+def _manufacture_co2_kg(world: World) -> float:
+    """Return the year's part of what making the PV and the batteries in use emitted, spread over their lives."""
+    assets, factors = world.country.assets, world.scenario.indicators
+    dso_kwh = sum(network.battery_kwh(world.year) for network in assets.networks)
+    kg = factors.battery_co2_kg_per_kwh * dso_kwh / world.scenario.battery.life_years
+    for pv, battery, _ in (assets.kit.devices, assets.commons.devices):
+        kg += factors.pv_co2_kg_per_kwp * (pv.size / pv.life_years).sum()
+        kg += factors.battery_co2_kg_per_kwh * (battery.size / battery.life_years).sum()
+    return world.country.population.homes.weight * kg
 
 
 def _system_cost_eur(world: World, ledger: Ledger) -> float:

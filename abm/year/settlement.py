@@ -47,6 +47,7 @@ class Payments(NamedTuple):
     connection_fee: Floats
     exit_fee: Floats
     upkeep: Floats
+    reserve_income: Floats
     community: CommunityPayments
 
     @property
@@ -79,15 +80,21 @@ def payments(
         upkeep=np.sum(
             [kind.upkeep_eur(own.size) for kind, own in zip(world.technologies(), kit.devices, strict=True)], 0
         ),
+        reserve_income=world.reserve_eur_per_kwh() * kit.devices.battery.size * kit.connected,
         community=_community_payments(world, operation, prices, meetings),
     )
-    for decision in decisions:
-        paid.investment[decision.household] = sum(decision.taken.price_eur)
-        paid.support[decision.household] = sum(decision.taken.support_eur)
+    for decision in (decision for decision in decisions if decision.action != "stay"):
+        _, _, price_eur, support_eur = decision.taken.by_kind
+        paid.investment[decision.household], paid.support[decision.household] = sum(price_eur), sum(support_eur)
 
     share_eur = world.scenario.landlords.rent_share * _saved_by_kit_eur(world, operation, tariff, paid.fuel)
     kit_eur = np.sum([devices.paid_eur for devices in kit.devices], axis=0)
-    terms = (share_eur, kit_eur, paid.upkeep, world.country.population.investors.max_payback_years)
+    terms = (
+        share_eur,
+        kit_eur,
+        paid.upkeep - paid.reserve_income,
+        world.country.population.investors.max_payback_years,
+    )
     for landlord in landlords:
         let = np.asarray(homes.tenure == landlord.tenure) & ~world.country.own_kit & (paid.upkeep + kit_eur > 0)
         paid.rent_charge[let] = landlord.rent_charge_eur(*(term[let] for term in terms))
@@ -97,7 +104,7 @@ def payments(
 def bare_usage(world: World, operation: Operation) -> Usage:
     """Return what each home would be billed on without any kit or local market, on its neighbourhood's connection."""
     country, sites, hours = world.country, world.sites, operation.hours
-    per_kwh = np.einsum("ks,rs->kr", hours.weights()[0].astype(np.float32), country.profiles.load).astype(float)
+    per_kwh = np.einsum("ks,rs->kr", hours.weights()[0], country.profiles.load).astype(float)
     drawn = (per_kwh[:, sites.load_row] * sites.load_kwh).sum(axis=-1)
     # Peaks of separate loads seldom meet, so the home's is taken as the highest of them, on top of the others' mean.
     means_kw = sites.load_kwh / HOURS
@@ -183,6 +190,7 @@ def book(ledger: Ledger, world: World, operation: Operation, utilities: sector.U
             pay(buyer, "installers", "investment", paid.investment[kit])
             pay(state, buyer, "kit_support", paid.support[kit])
             pay(buyer, "installers", "upkeep", paid.upkeep[kit])
+            pay("reserve_market", buyer, "reserve_income", paid.reserve_income[kit])
             pay(buyer, dso.account, "connection_fee", paid.connection_fee[kit])
             pay(buyer, dso.account, "exit_fee", paid.exit_fee[kit])
     pay_bills(Community.account, shared.bill_items, operation.shared_kit.customers.supplier, slice(None))

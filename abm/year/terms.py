@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from abm.arrays import Floats, Ints
 from abm.economics.bills import PvTerms
@@ -33,9 +34,22 @@ class Customers(NamedTuple):
         """Return some of them."""
         return Customers(*(field[homes] if np.ndim(field) else field for field in self))
 
+    def kinds(self, timeline: Timeline) -> tuple["Customers", Ints]:
+        """Return one meter for each tariff among them, and each one's kind. Tariffs are few, and slow to work out."""
+        deciding = [self.supplier, self.mode, self.dynamic, self.member, self.social]
+        if timeline.goes_by_year:
+            deciding += [self.first_pv_year, self.later_pv_year, self.first_pv_share]
+        key = np.zeros(len(self.first_pv_year), np.int64)
+        for field in deciding:
+            codes, values = pd.factorize(np.broadcast_to(field, key.shape), sort=True)
+            key = key * len(values) + codes
+        _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+        return self.take(first), kind
+
     def with_new_pv(self, year: int) -> "Customers":
         """Return the same customers, had all their PV come in this year."""
-        return self._replace(first_pv_year=year, later_pv_year=year)
+        years = np.full_like(self.first_pv_year, year)
+        return self._replace(first_pv_year=years, later_pv_year=years)
 
 
 def pv_terms(timeline: Timeline, customers: Customers, now: int, years_ahead: int = 0) -> PvTerms:

@@ -12,11 +12,12 @@ from abm.agents.government import Government
 from abm.agents.supplier import Book, Supplier
 from abm.arrays import ratio
 from abm.economics.bills import PvTerms, SupplyPrices, Usage
+from abm.year.country import Assets
 from abm.year.operation import Operation, operate
 from abm.year.prices import Prices, Quote
 from abm.year.reinforcement import dso_works_eur, reinforce
 from abm.year.terms import pv_terms
-from abm.year.world import Assets, World
+from abm.year.world import World
 
 
 def book(world: World, operation: Operation, supplier: int | None = None) -> Book:

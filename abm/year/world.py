@@ -6,38 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
-from abm.agents.attitudes import occupier_invests
 from abm.agents.community import ISLAND, OWN, POOL, Commons
-from abm.agents.household import Population
 from abm.agents.kit import ByKind, Kit
 from abm.arrays import Bools, Floats, Ints, ratio
-from abm.clock import month_edges
-from abm.draws import Draws, normal_scores
 from abm.economics.appraisal import Technology
 from abm.economics.bills import Standing
+from abm.economics.reserve import reserve_income_eur
 from abm.energy.ageing import battery_capacity_left, pv_output_left
 from abm.energy.backup import backup_gas_m3_per_kwh
-from abm.energy.dispatch import Profiles, Sites, Systems
-from abm.grid.cables import Network
-from abm.grid.neighbours import Neighbours
-from abm.inputs.new_loads import NewLoads
-from abm.inputs.series import Series
+from abm.energy.dispatch import Sites, Systems
 from abm.scenario.settings import Scenario
-from abm.scenario.timeline import Timeline
-from abm.year.hours import time_of_use_weights
+from abm.year.country import Assets, Country
+from abm.year.technologies import technologies
 from abm.year.terms import Customers
-
-
-def technologies(scenario: Scenario, year: int) -> ByKind[Technology]:
-    """Return what a home's kit costs in a year."""
-    pv, battery, backup = scenario.pv, scenario.battery, scenario.backup
-    return ByKind(
-        Technology(pv.fixed_price_eur.at(year), pv.price_eur_per_kwp.at(year), pv.upkeep_share),
-        Technology(battery.fixed_price_eur.at(year), battery.price_eur_per_kwh.at(year), battery.upkeep_share),
-        Technology(backup.fixed_price_eur.at(year), backup.price_eur_per_kw.at(year), backup.upkeep_share),
-    )
 
 
 class Pooling(NamedTuple):
@@ -52,62 +34,6 @@ class Pooling(NamedTuple):
 
 
 _UNPOOLED = Pooling(1.0, 1.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Assets:
-    """All that decisions change."""
-
-    kit: Kit
-    commons: Commons
-    networks: list[Network]
-
-
-@dataclass(frozen=True, eq=False)
-class Country:
-    """What lasts for a whole run. Only the assets change."""
-
-    timeline: Timeline
-    draws: Draws
-    series: Series
-    profiles: Profiles  # the library that homes point into
-    new_loads: NewLoads
-    population: Population
-    neighbours: Neighbours
-    assets: Assets
-    load_row: Ints
-    pv_row: Ints
-    sunny_balcony: Bools
-    sun_factor: Floats
-    shared_plane: int  # the PV row of a shared roof
-    community_supplier: Ints  # [neighbourhood]
-
-    @cached_property
-    def own_kit(self) -> Bools:
-        """Where the household pays for its kit, and not a landlord."""
-        return occupier_invests(self.population.homes)
-
-    @cached_property
-    def income_rank(self) -> Floats:
-        """Each home's place by income, from 0 for the poorest to 1."""
-        return ndtr(normal_scores(self.population.homes.income_eur))
-
-    @cached_property
-    def billed_hours(self) -> tuple[Floats | None, bool]:
-        """The time-of-use weights, and whether negative prices count, as far as the run ever bills on them."""
-        timed = any(self.timeline.ever("network.time_of_use_share"))
-        weights = time_of_use_weights(self.timeline.scenario.network, self.series.timezone) if timed else None
-        return weights, not all(self.timeline.ever("export.pay_at_negative_prices"))
-
-    @cached_property
-    def monthly_peak(self) -> Floats:
-        """The mean monthly peak of each load shape."""
-        return np.maximum.reduceat(self.profiles.load, month_edges()[:-1], axis=1).mean(axis=1, dtype=float)
-
-    @cached_property
-    def load_duration(self) -> Floats:
-        """Each of the homes' own load shapes, from its highest step down."""
-        return np.sort(self.series.profiles.load, axis=1)[:, ::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +122,15 @@ class World:
         pv_factor = pv_output_left(np.arange(pv.life_years), pv.ageing_share).mean()
         battery_factor = battery_capacity_left(np.arange(battery.life_years), battery.fade_share).mean()
         return self.systems(size, connected, pv_factor * sun_factor, battery_factor)
+
+    def reserve_eur_per_kwh(self) -> Floats:
+        """Return what a kWh of battery earns from reserve at each home, with the fleet as it stands."""
+        assets, reserve, kw_per_kwh = self.country.assets, self.scenario.reserve, self.scenario.battery.kw_per_kwh
+        reached = self.mode(assets) != ISLAND
+        fleet_kwh = assets.kit.devices.battery.size[reached & assets.kit.connected].sum()
+        fleet_mw = self.country.nation.battery_mw(fleet_kwh, kw_per_kwh)
+        terms = reserve.eur_per_kw.at(self.year), fleet_mw, reserve.saturating_mw.at(self.year)
+        return reserve_income_eur(reached * kw_per_kwh, *terms)
 
     def export_limit_kw(self, homes: Any, limit_kw: Floats, pv_kwp: Floats) -> Floats:
         """Return what homes may feed back, where their terms give `limit_kw`. A balcony's export is lost."""

@@ -94,7 +94,9 @@ def test_the_saving_offered_is_the_saving_that_follows(tariff):
     bare |= tariff | {"behaviour.foresight_years": 0, "behaviour.trend_years": 0, "export.net_metering_share": 0}
     bare |= {"stock.homes_per_neighbourhood": 10}  # so that nothing is curtailed, which nobody foresees
     after = abm.run("nl-baseline", EVERYONE | bare, rule=LargestPv()).households
-    before = abm.run("nl-baseline", EVERYONE | bare | {"behaviour.reconsider_share": 0}).households
+    before = abm.run(
+        "nl-baseline", EVERYONE | bare | {"behaviour.reconsider_share": 0, "behaviour.national_pull": 0}
+    ).households
     saved = (before.bill_eur - after.bill_eur) * np.where(after.tenure == "owner", 1, 0.7) - after.upkeep_eur
     assert promised == pytest.approx(saved, abs=0.01)
     assert promised.max() > 200
@@ -121,7 +123,13 @@ def test_homes_come_back_when_the_grid_is_cheap_again(small):
 
 
 def test_worn_kit_is_replaced_or_retired_without_being_asked():
-    settings = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "pv.life_years": 2, "end_year": 2028}
+    settings = {
+        "behaviour.reconsider_share": 0,
+        "behaviour.neighbour_pull": 0,
+        "behaviour.national_pull": 0,
+        "pv.life_years": 2,
+        "end_year": 2028,
+    }
     for price, action in ((20_000, "retire"), (1, "replace")):
         prices = {"pv.price_eur_per_kwp": price, "pv.fixed_price_eur": 0, "start.battery_share": 0}
         results = abm.run("nl-baseline", EVERYONE | settings | prices)

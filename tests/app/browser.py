@@ -13,7 +13,8 @@ from playwright.sync_api import expect, sync_playwright
 
 LAUNCHER = Path(__file__).parents[2] / "run.py"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=30_000)
+PATIENCE_MS = 90_000  # a step may have to compile its kernels first
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @contextmanager
@@ -42,7 +43,7 @@ def chromium():
 def opened(browser, address):
     """Yield a loaded page. On leaving, no error may have reached its console, and no request another host."""
     page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(PATIENCE_MS)
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on(

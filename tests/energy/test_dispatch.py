@@ -7,8 +7,10 @@ import abm
 from abm.draws import Draws
 from abm.energy.ageing import battery_capacity_left, pv_output_left
 from abm.energy.backup import backup_gas_m3_per_kwh
+from abm.energy.control import Control, Signal
 from abm.energy.dispatch import (
     Flows,
+    HomeDispatch,
     Profiles,
     Sites,
     Systems,
@@ -18,6 +20,7 @@ from abm.energy.dispatch import (
     weigh_options,
 )
 from abm.inputs.series import load_series
+from abm.year.library import pv_rows
 from tests import oracle
 
 ONE_HOME = Sites(np.array([0]), np.array([1.0]), np.array([0]))
@@ -25,7 +28,9 @@ ONE_HOME = Sites(np.array([0]), np.array([1.0]), np.array([0]))
 
 @pytest.fixture(scope="module")
 def year():
-    return load_series(abm.load_scenario(overrides={"loads.shapes": 8}), Draws(0)).profiles
+    scenario = abm.load_scenario(overrides={"loads.shapes": 8})
+    series = load_series(scenario, Draws(0))
+    return Profiles(series.load, pv_rows(scenario, series.weather))
 
 
 def expected(profiles, sites, home, system, efficiency):
@@ -112,6 +117,30 @@ def test_weighted_sums_of_options_match_the_hours_of_the_same_systems(year):
             [own[0] @ residual[home].clip(0), own[1] @ (-residual[home]).clip(0)], abs=0.01
         )
     assert not sums[:, 1].any()
+
+
+@given(st.integers(0, 2**32), st.booleans())
+def test_a_system_runs_the_same_whatever_shares_its_lanes(seed, forecast):
+    rng, homes, each, steps = np.random.default_rng(seed), 35, 7, 60
+    tables = rng.exponential(1, (4, 3, steps))
+    profiles = Profiles(*tables[:2], forecast=Profiles(*tables[2:]) if forecast else None)
+    market = rng.uniform(-0.05, 0.3, steps)
+    signals = [Signal(market + 0.1, market), Signal(market + 0.1, market, 2.0), Signal(market, market, steers=False)]
+    control = Control.of(signals, np.array([0, 25, steps]), 0.9)
+    sites = Sites(rng.integers(3, size=homes), rng.uniform(0.5, 1, homes), *rng.integers([[0], [-1]], 3, (2, homes)))
+    # Few sizes, so that a home's candidates repeat each other.
+    choices = ([0, 2], [0, 3, 3], [1], [np.inf, np.inf, 0.5], [np.inf, 0.7])
+    systems = Systems(*(rng.choice(sizes, (homes, each)) for sizes in choices))
+    weights = Weights(rng.random((2, 1, steps)), (False,), rng.integers(-1, 2, homes))
+    together, (sums,), _ = weigh_options(profiles, sites, systems, 0.9, weights, control)
+    parts = HomeDispatch(profiles, sites, systems.take(np.s_[:, -1]), 0.9, control)
+    exchange_kwh = np.vstack([parts.run(slice(0, 20)), parts.run(slice(20, 99))])
+    assert np.array(parts.flows()) == pytest.approx(np.array(together)[..., -1], abs=1e-3)
+    own_weights = weights.series[weights.set_of_home, 0] * (weights.set_of_home >= 0)[:, None]
+    assert sums[:, -1] == pytest.approx((own_weights * exchange_kwh.clip(0)).sum(axis=1), abs=1e-3)
+    for home, candidate in rng.integers([homes, each], size=(8, 2)):
+        alone, _ = simulate_homes(profiles, sites.take([home]), systems.take(([home], candidate)), 0.9, control)
+        assert np.ravel(alone) == pytest.approx(np.array(together)[:, home, candidate], abs=1e-3)
 
 
 def test_ageing_and_the_credit_for_heat():

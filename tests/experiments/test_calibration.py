@@ -11,7 +11,7 @@ from abm.inputs.observed import read_observed
 from abm.scenario.timeline import Timeline
 from tools.write_history import PATH, history_toml
 
-SMALL = {"loads.shapes": 8}  # the default 5,000 households: with a few hundred, the fit stalls on their noise
+SMALL = {"loads.shapes": 8, "households": 1500}  # with a few hundred, the fit stalls on their noise
 KEYS = ["behaviour.reconsider_share", "behaviour.budget_income_share"]
 
 
@@ -21,24 +21,25 @@ def run_many(scenarios):
 
 @pytest.fixture(scope="module")
 def made():
-    """A short history that the model itself made."""
+    """A short history that the model itself made. Its buyers run out, or attention and budget would look the same."""
     settings = {"start_year": 2019, "end_year": 2023, "behaviour.patience": 2, "behaviour.national_pull": 0}
     settings |= {"start.pv_share": 0.09, "start.pv_mean_kwp": 3.2}
-    scenario = abm.load_scenario("nl-history", SMALL | settings | dict(zip(KEYS, (0.2, 0.06), strict=True)))
+    scenario = abm.load_scenario("nl-history", SMALL | settings | dict(zip(KEYS, (0.6, 0.06), strict=True)))
     return scenario, run_many([scenario])[0].groupby("year")[["systems_thousand", "pv_mwp"]].sum()
 
 
+@pytest.mark.filterwarnings("ignore::abm.InputWarning")
 def test_calibration_recovers_the_settings_of_a_run_without_seeing_its_last_years(made, tmp_path):
     scenario, observed = made
-    start, ends = abm.load_scenario(scenario, dict(zip(KEYS, (0.08, 0.12), strict=True))), []
+    start, ends = abm.load_scenario(scenario, dict(zip(KEYS, (0.3, 0.12), strict=True))), []
 
     def noting(scenarios):
         ends.extend(each.end_year for each in scenarios)
         return run_many(scenarios)
 
     spoiled = observed.mul(np.where(observed.index > 2022, 100, 1), axis=0)
-    result = calibrate(start, spoiled, noting, keys=KEYS, until_year=2022)
-    assert result.settings.fitted.tolist() == pytest.approx([0.2, 0.06], rel=0.1)
+    result = calibrate(start, spoiled, noting, keys=KEYS, until_year=2022, rounds=5)
+    assert result.settings.fitted.tolist() == pytest.approx([0.6, 0.06], rel=0.1)
     assert set(ends[:-3]) == {2022} and result.errors(True)["homes"] > 0.9
     assert abm.load_scenario(result.save(tmp_path / "out") / "scenario.toml") == result.scenario
 
@@ -87,6 +88,7 @@ def test_a_bad_series_is_refused(tmp_path, text, cause):
         read_observed(tmp_path / "seen.csv")
 
 
+@pytest.mark.filterwarnings("ignore:with fewer than")
 @pytest.mark.parametrize(
     ("keys", "cause"), [(["behaviour.patiense"], "behaviour.patience'"), (["tax.vat_share"], "single number")]
 )

@@ -115,6 +115,7 @@ def test_a_killed_command_resumes_and_its_local_cluster_stays_on_this_machine(tm
     with subprocess.Popen([*command, "--workers", "1"], cwd=tmp_path, start_new_session=True) as first:
         try:
             until(lambda: list(tmp_path.glob("results/*.runs/*.zip")) or first.poll() is not None)
+            os.killpg(first.pid, signal.SIGSTOP)  # or it might finish while we look
             family = [psutil.Process(first.pid), *psutil.Process(first.pid).children(recursive=True)]
             hosts = {link.laddr.ip for process in family for link in process.net_connections()}
         finally:

@@ -14,7 +14,7 @@ from abm.inputs.tables import shipped_figures
 def street(lengths_m, cables=1):
     """One feeder of 0.5 ohm a km without reactance, with a home on each joint."""
     joints = np.arange(len(lengths_m))
-    layout = Layout("rural", Cable(0.5, 0.0, 100, 400), joints, 0 * joints, np.array(lengths_m, float), None, None)
+    layout = Layout("rural", Cable(0.5, 0.0, 100, 400), joints, joints - 1, np.array(lengths_m, float), None, None)
     return Network(layout, 100, (cables,))
 
 
@@ -62,7 +62,7 @@ def test_the_critical_hours_find_nearly_the_worst_of_the_whole_year(kind):
     network = Network(layout, 250, (1,) * len(layout.first_joint))
     critical = Critical.of(layout, home_kw, metering.survey(home_kw, layout.feeder_edges, np.array([0, 8760]))[0])
     (check,) = check_feeders([network], [critical], 0.04)
-    ((change, load),) = solve([network], [np.add.reduceat(home_kw, layout.first_home).T])
+    ((change, load),) = solve([network], [layout.by_joint(home_kw).T])
     assert check.cable_load_share.max() == pytest.approx(load.max(), rel=0.01)
     assert check.voltage_rise_share.max() == pytest.approx(change.max(), rel=0.05)
     assert check.voltage_drop_share.max() == pytest.approx(-change.min(), rel=0.15)
@@ -74,7 +74,7 @@ def test_transformers_come_in_standard_sizes():
 
 def test_the_import_spells_of_van_der_werff():
     import_kw = np.array([2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 4.0])
-    assert np.array(import_spells(import_kw, 0.25)).tolist() == [[1, 1], [1.5, 0.25]]
+    assert np.array(import_spells(import_kw, 0.25)[1:]).tolist() == [[1, 1], [1.5, 0.25]]
     assert stress(import_kw, np.array([0, 3, 2.0] * 4), 0.25) == (4, 3, 4, 3, 1, 1.5)
     assert stress(np.zeros(3), np.zeros(3)) == (0,) * 6
 

@@ -89,6 +89,7 @@ def test_hours_are_spread_over_quarters_with_a_warning(write):
         {"head": "kWh,,\n", "row": '"{}",,\n'},
         {"head": ",kWh\n", "row": ',"{}"\n'},
         {"row": "{}E+03\n"},
+        {"head": "use\n", "row": "{} kWh\n"},
     ],
 )
 def test_the_way_a_file_was_saved_changes_nothing(write, layout, mark):
@@ -124,16 +125,14 @@ def test_weeks_of_zeros_are_kept_with_a_warning(write):
 
 FAULTS = {
     "empty": ([], "line 1: no values"),
-    "prose": (["some words"] * 8760, "line 11: 'some words' is not one plain number"),
-    "garbage": (changed(year(), 41, "12x"), "line 42: '12x' is not"),
-    "infinite": (changed(year(), 41, "inf"), "line 42: 'inf' is not"),
-    "overflow": (changed(year(), 41, "9" * 400), "line 42: '999"),
-    "timestamps": (["time,kWh", *["2013-01-01 00:00,0.2"] * 8760], "line 2: .*without timestamps"),
-    "units": (["use", *["0.2 kWh"] * 8760], "line 2: '0.2 kWh' is not"),
-    "bad first value": (changed(year(), 0, "#DIV/0!"), "8,759 values.*line 2, below the header '#DIV/0!'"),
-    "two columns": (["import,export", *["12,0"] * 8760], "line 1: .*more than one column"),
+    "prose": (["some words"] * 8760, "line 8760: ends with 'some words', and has no rows of numbers"),
+    "garbage": (changed(year(), 41, "12x"), "line 42: the value is '12x', which is not"),
+    "infinite": (changed(year(), 41, "inf"), "line 42: the value is 'inf', which is not"),
+    "overflow": (changed(year(), 41, "9" * 400), "line 42: the value is '999"),
+    "bad first value": (changed(year(), 0, "oops"), "8,759 values.*line 2, below the header 'oops'"),
+    "two columns": (["import,export", *["12,0"] * 8760], "line 2: .*not a column of use for each home"),
     "row numbers": ([f"{row},{value:.0f}" for row, value in enumerate(year())], "cumulative"),
-    "truncated": (year()[:5000], "line 5000: ends after 5,000 values"),
+    "truncated": (year()[:5000], "line 5000: .*ends after 5,000 values"),
     "half a year": (year(96)[:17520], "line 17520: .*part of a year"),
     "three months": (year(96)[:8760], "line 8760: .*part of a year"),
     "two years": (year(24, 730), "line 17520: .*several years"),
@@ -141,9 +140,12 @@ FAULTS = {
     "cumulative": (year().cumsum(), "lines 1-8760: .*cumulative"),
     "reset daily": (year().reshape(365, 24).cumsum(axis=1).ravel(), "cumulative"),
     "net of PV": (year() - 10, "line .*net of PV"),
-    "missing code": (changed(year(), 7, 999999), "line 8: 999999 is 85% of the whole year"),
-    "mixed marks": (changed(year(), 7, "1,5"), "line 8: mixes"),
-    "thousands": (changed([950] * 8760, 7, "1.250"), "line 8: '1.250' may hold a thousands separator"),
+    "missing code": (changed(year(), 7, 999999), "line 8: this value is 85% of the whole year"),
+    "mixed marks": (changed(year(), 7, "1,5"), "line 8: .*mixes"),
+    "thousands": (
+        changed([950] * 8760, 7, "1.250"),
+        "line 8: the value is '1.250', which may hold a thousands separator",
+    ),
 }
 
 

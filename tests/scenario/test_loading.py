@@ -1,3 +1,4 @@
+import gzip
 import re
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import pytest
 
 import abm
 from abm.scenario.fields import YearTable
-from abm.scenario.loading import parse_assignments, shipped_names
+from abm.scenario.loading import KEYS, shipped_names
 from abm.scenario.writing import scenario_toml, toml_value
 
 
@@ -68,7 +69,7 @@ def test_files_as_windows_saves_them(tmp_path, encoding):
 
 def test_assignments_are_toml_but_text_needs_no_quotes():
     given = ["seed=3", "name=2030", "feedback.tax=True", "weather.file=C:\\a=b.txt", "tax.vat_share={2026=0}"]
-    assert list(parse_assignments(given).values()) == [3, "2030", True, "C:\\a=b.txt", {"2026": 0}]
+    assert list(KEYS.parse(given).values()) == [3, "2030", True, "C:\\a=b.txt", {"2026": 0}]
 
 
 @pytest.mark.parametrize(
@@ -132,3 +133,14 @@ def test_every_figure_that_shapes_a_run_has_a_source_or_is_marked():
         if about.bounds and not about.source and toml_value(value) not in ("", "0.0")
     ]
     assert set(unsourced) <= about_the_run
+
+
+def test_keys_in_any_letter_case_and_a_packed_file(tmp_path):
+    text = (
+        'Extends = "spiral-stress"\nSEED = 4\n[PV]\nLife_Years = 20\n[[Policy]]\nFrom_Year = 2030\nTax.VAT_share = 0.1'
+    )
+    (tmp_path / "packed.toml").write_bytes(gzip.compress(text.encode("utf-16-le")))
+    plain = abm.load_scenario(written(tmp_path / "plain", text.lower(), "packed.toml"))
+    assert abm.load_scenario(tmp_path / "packed.toml") == plain and plain.pv.life_years == 20
+    with pytest.raises(abm.InputError, match="seed is given twice"):
+        abm.load_scenario(written(tmp_path, "seed = 1\nSeed = 2"))

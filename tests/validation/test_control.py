@@ -7,7 +7,7 @@ from abm.clock import month_edges
 from abm.energy.control import Control, Signal
 from abm.energy.dispatch import Profiles, Sites, Systems, simulate_homes
 from abm.energy.pv import REFERENCE_PLANE, pv_yield_kwh_per_kwp
-from abm.inputs.knmi import read_knmi
+from abm.inputs.reading.weather_year import read_weather
 from abm.scenario.money import Network
 from abm.year.hours import time_of_use_weights
 from tests import oracle
@@ -37,7 +37,7 @@ def test_the_control_earns_nine_tenths_of_the_optimum(real_data, zonnedael_kwh, 
     """Each home has 1 kWp for each MWh of demand, and 1.5 usable kWh and 0.75 kW."""
     name, signal = list(signals.items())[case]
     sun = pv_yield_kwh_per_kwp(
-        read_knmi(real_data / "knmi" / "uurgeg_260_2021-2030.zip", 2024), [REFERENCE_PLANE], 0.85
+        read_weather(real_data / "knmi" / "uurgeg_260_2021-2030.zip", 2024), [REFERENCE_PLANE], 0.85
     )
     mwh, edges, zeros = zonnedael_kwh.sum(axis=1) / 1000, month_edges(), np.zeros(48, int)
     profiles, sites = Profiles(zonnedael_kwh, sun), Sites(np.arange(48), np.ones(48), zeros, zeros)
@@ -62,7 +62,7 @@ def test_the_control_earns_nine_tenths_of_the_optimum(real_data, zonnedael_kwh, 
             1.5 * mwh[home],
             0.75 * mwh[home],
             EFFICIENCY,
-            signal[3:],
+            signal[3:5],
             None,
             (signal[2], edges),
         )

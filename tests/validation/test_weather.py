@@ -7,7 +7,7 @@ import pytest
 
 from abm.energy.pv import REFERENCE_PLANE, pv_yield_kwh_per_kwp
 from abm.errors import InputError
-from abm.inputs.knmi import read_knmi
+from abm.inputs.reading.weather_year import read_weather
 from abm.inputs.reference_weather import reference_weather
 
 PLANES = [REFERENCE_PLANE, (35, 90), (35, 270)]
@@ -15,7 +15,7 @@ PLANES = [REFERENCE_PLANE, (35, 90), (35, 270)]
 
 @pytest.fixture(scope="module")
 def de_bilt(real_data):
-    return {year: read_knmi(real_data / "knmi/uurgeg_260_2011-2020.zip", year) for year in range(2012, 2017)}
+    return {year: read_weather(real_data / "knmi/uurgeg_260_2011-2020.zip", year) for year in range(2012, 2017)}
 
 
 @pytest.mark.parametrize(
@@ -28,13 +28,13 @@ def de_bilt(real_data):
     ],
 )
 def test_yearly_figures_equal_plain_sums_of_the_columns(real_data, file, year, ghi_kwh_m2, temp_c):
-    weather = read_knmi(real_data / "knmi" / file, year)
+    weather = read_weather(real_data / "knmi" / file, year)
     assert weather.ghi_kwh_m2 == pytest.approx(ghi_kwh_m2, abs=0.5)
     assert weather.temp_c.mean() == pytest.approx(temp_c, abs=0.01)
 
 
 def test_a_real_hour_far_above_clear_sky_is_kept(real_data):
-    assert len(read_knmi(real_data / "knmi/uurgeg_380_2021-2030.zip", 2024).times) == 8760
+    assert len(read_weather(real_data / "knmi/uurgeg_380_2021-2030.zip", 2024).times) == 8760
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_a_real_hour_far_above_clear_sky_is_kept(real_data):
 )
 def test_real_files_that_cannot_serve(real_data, file, year, cause):
     with pytest.raises(InputError, match=cause):
-        read_knmi(real_data / "knmi" / file, year)
+        read_weather(real_data / "knmi" / file, year)
 
 
 def test_yield_agrees_with_litjens_2018(de_bilt):

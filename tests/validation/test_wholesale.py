@@ -10,7 +10,7 @@ import pytest
 from abm.clock import local_times
 from abm.draws import Draws
 from abm.energy.pv import REFERENCE_PLANE, pv_yield_kwh_per_kwp
-from abm.inputs.knmi import read_knmi
+from abm.inputs.reading.weather_year import read_weather
 from abm.inputs.reference_weather import reference_weather
 from abm.inputs.tables import shipped_figures
 from abm.inputs.wholesale import WholesaleMarket
@@ -54,14 +54,14 @@ def real_prices(folder, year):
 
 def real_weather(folder, year, scratch):
     if year < 2021:
-        return read_knmi(folder / "knmi/uurgeg_260_2011-2020.zip", year)
+        return read_weather(folder / "knmi/uurgeg_260_2011-2020.zip", year)
     if year < 2025:
-        return read_knmi(folder / WEATHER_FILE, year)
+        return read_weather(folder / WEATHER_FILE, year)
     # The file ends on 26 May. The months of 2024 complete the year, and are not scored.
     text = read_text(folder / WEATHER_FILE)
     rest = [f"260,2025{line}" for line in re.findall(r"260,2024(.*)", text) if line[:4] > "0526"]
     (scratch / "2025.txt").write_text("\n".join([text, *rest]), encoding="utf-8")
-    return read_knmi(scratch / "2025.txt", year)
+    return read_weather(scratch / "2025.txt", year)
 
 
 def figures(eur_per_mwh, sun, hour):
@@ -134,7 +134,7 @@ def test_years_that_the_fit_never_saw(real_data, tmp_path, year):
 def test_the_fitted_german_year(real_data):
     market = MARKETS["de"]
     prices = smard_eur_per_mwh(real_data / market.prices, market.zone)
-    real, model = scored("de", read_knmi(real_data / market.weather, 2024), prices, market.pv_gwp)
+    real, model = scored("de", read_weather(real_data / market.weather, 2024), prices, market.pv_gwp)
     assert real["negative_hours"] == 457
     assert model["negative_hours"] == pytest.approx(457, rel=0.2)
     assert model["solar"] == pytest.approx(real["solar"], rel=0.1)
@@ -145,7 +145,7 @@ def test_the_fitted_german_year(real_data):
 def test_a_german_year_that_the_fit_never_saw(real_data):
     table = pd.read_csv(real_data / "prices/entsoe_DE-LU_2023_15min.csv.gz")
     quarters = by_utc_hour(pd.to_datetime(table.iloc[:, 0].str[:16], dayfirst=True), table.iloc[:, 1])
-    weather = read_knmi(real_data / MARKETS["de"].weather, 2023)
+    weather = read_weather(real_data / MARKETS["de"].weather, 2023)
     # The mean of 67.6 and 83.0 GWp [R].
     real, model = scored("de", weather, quarters.resample("h").mean(), 75.3)
     assert model["solar"] < model["mean"] and real["solar"] < real["mean"]

@@ -7,7 +7,12 @@ import abm
 from abm.economics.appraisal import loan_gift_share
 
 SHORT = {"end_year": 2028, "households": 200, "loads.shapes": 12}
-STILL = SHORT | {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "supply.switch_share": 0}
+STILL = SHORT | {
+    "behaviour.reconsider_share": 0,
+    "behaviour.neighbour_pull": 0,
+    "behaviour.national_pull": 0,
+    "supply.switch_share": 0,
+}
 FIXED = STILL | {"supply.dynamic_contracts": False}
 KEEN = SHORT | {"behaviour.reconsider_share": 1, "end_year": 2027}
 

@@ -7,7 +7,7 @@ import abm
 from abm.economics.appraisal import annuity_years
 from abm.results.report import report_html
 
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0}
+STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 EAGER = {
     "supply.dynamic_contracts": False,
     "supply.switch_share": 0,
@@ -165,7 +165,7 @@ def test_heat_pumps_and_cars_add_billed_kwh_and_peaks(run):
     heated = run("nl-baseline", {"heat_pumps.share": {2026: 0, 2028: 0.5}})
     assert heated.yearly.heat_pump_share.tolist() == pytest.approx([0, 0.25, 0.5], abs=0.005)
     homes = last(heated.households).query("heat_pump_kwh > 0")
-    assert 1500 < homes.heat_pump_kwh.mean() < 3500 and not homes.heating_eur.any()
+    assert 1500 < homes.heat_pump_kwh.mean() < 3500 and (homes.heating_eur == 500).all()
     mean_kw = homes.heat_pump_kwh.sum() / 350 / 8760
     assert heated.yearly.import_kw_per_home.iloc[-1] > plain.import_kw_per_home + mean_kw
     evening, flat, solar = (

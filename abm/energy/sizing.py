@@ -1,0 +1,62 @@
+"""Sizing by trial: how candidate systems fare without the grid, and which of them is best."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abm.arrays import Bools, Floats, Ints
+from abm.energy.dispatch import Profiles, Sites, Systems, Weights, simulate_options, weigh_options
+
+
+def size_grid(pv_kwp: ArrayLike, battery_kwh: ArrayLike) -> tuple[Floats, Floats]:
+    """Return every pairing of the sizes along the two last axes, with the smaller PV first."""
+    pv, battery = np.broadcast_arrays(
+        np.asarray(pv_kwp, float)[..., :, None], np.asarray(battery_kwh, float)[..., None, :]
+    )
+    return pv.reshape(*pv.shape[:-2], -1), battery.reshape(*pv.shape[:-2], -1)
+
+
+def backup_need(profiles: Profiles, sites: Sites, systems: Systems, efficiency: float) -> tuple[Floats, Floats]:
+    """Return the kWh that each candidate leaves to a backup, and the least kW that never fall short.
+
+    Systems and results are [home, candidate]. `efficiency` is the battery's, each way.
+    """
+    unweighted = Weights(np.zeros((0, 0, profiles.load.shape[1])), (), np.full(len(sites.pv_row), -1))
+    flows, _, peak_kw = weigh_options(profiles, sites, systems, efficiency, unweighted)
+    return flows.deficit_kwh, peak_kw
+
+
+def hours_above(profiles: Profiles, sites: Sites, systems: Systems, efficiency: float, power_kw: ArrayLike) -> Floats:
+    """Return the hours in which each candidate's deficit exceeds a power."""
+    return simulate_options(profiles, sites, systems._replace(supply_limit_kw=power_kw), efficiency).unserved_hours
+
+
+class Choice(NamedTuple):
+    """One candidate for each home. Where none was allowed, `found` is false and `candidate` means nothing."""
+
+    candidate: Ints
+    found: Bools
+
+    def of(self, values: ArrayLike) -> Floats:
+        """Return the chosen candidates' values. Candidates lie along the last axis."""
+        table = np.asarray(values, float)
+        table = np.broadcast_to(table, (*self.candidate.shape, table.shape[-1]))
+        return np.take_along_axis(table, self.candidate[..., None], -1)[..., 0]
+
+
+def cheapest(cost: Floats, allowed: Bools | bool = True) -> Choice:
+    """Choose the allowed candidate of least cost, along the last axis. Of equals the first wins."""
+    masked = np.where(allowed, cost, np.inf)
+    return Choice(masked.argmin(axis=-1), np.isfinite(masked.min(axis=-1)))
+
+
+def cheapest_reliable(cost: Floats, self_supplied_share: Floats, target_share: float) -> Choice:
+    """Choose the cheapest candidate that supplies its home in at least a share of the hours."""
+    return cheapest(cost, self_supplied_share >= target_share - 1e-12)
+
+
+def most_reliable(cost: Floats, self_supplied_share: Floats, allowed: Bools) -> Choice:
+    """Choose the allowed candidate that supplies its home in the most hours, and of equals the cheapest."""
+    best_share = np.where(allowed, self_supplied_share, -np.inf).max(axis=-1, keepdims=True)
+    return cheapest(cost, allowed & (self_supplied_share == best_share))

@@ -1,0 +1,221 @@
+"""The homes of a run: a sample of the country, or a user's own area with what its files leave open filled in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.arrays import Floats, Ints, ratio
+from abm.draws import Draws, correlated, pick, spread
+from abm.errors import InputError, warn
+from abm.inputs.homes import (
+    DEMAND_INCOME_CORRELATION,
+    GAS_SIGMA,
+    Homes,
+    evenly,
+    homes_of_types,
+    neighbourhood_sizes,
+    sample_homes,
+)
+from abm.inputs.network_file import read_network, some
+from abm.inputs.stock import DWELLINGS, TENURES, household_types
+from abm.inputs.stock_file import read_stock
+from abm.inputs.tables import shipped_figures, shipped_table
+from abm.scenario.settings import Scenario
+
+NO_PROVINCE = "the area"
+# A neighbourhood's hours are all in memory at once.
+MAX_HOMES_PER_TRANSFORMER = 2000
+_TRAITS = ["province", "dwelling", "tenure"]
+_DRAWN = ["demand_kwh", "dwelling", "tenure", "orientation", "roof_m2", "gas_m3", "income_eur"]
+# Homes whose demands differ by less than this part draw their type from the same odds.
+_DEMAND_STEP = 0.1
+_FARTHEST_SIGMAS = 3
+_RARE_SHARE = 0.02
+_ROUNDING_SHARE = 0.001
+
+
+class Area(NamedTuple):
+    """Homes, and what a user's files say of them beyond `Homes`."""
+
+    homes: Homes
+    ids: Sequence[str] = ()
+    places: Sequence[str] = ()  # the names of the neighbourhoods
+    trees: Sequence[pd.DataFrame] = ()  # their cables
+    pv_kwp: Floats | None = None
+    battery_kwh: Floats | None = None
+
+
+def chosen_area(scenario: Scenario, draws: Draws) -> Area:
+    """Return as many homes as the scenario's `households`."""
+    if not (scenario.stock.file or scenario.stock.grid_file):
+        return Area(sample_homes(scenario.country, scenario.households, scenario.stock, draws))
+    types, file = (
+        household_types(scenario.country, scenario.stock.as_published),
+        scenario.stock.file or scenario.stock.grid_file,
+    )
+    choices = {
+        **{"province": [*types.province.unique(), NO_PROVINCE], "dwelling": DWELLINGS, "tenure": TENURES},
+        "orientation": shipped_table(scenario.country, "roofs").orientation.tolist(),
+    }
+    table = read_stock(Path(file), choices) if scenario.stock.file else None
+    trees = read_network(Path(scenario.stock.grid_file)) if scenario.stock.grid_file else []
+    if trees:
+        table = _on_network(scenario, table, trees)
+    assert table is not None
+    listed, weight = _simulated(scenario, file, table, draws)
+    places: Sequence[str] = ()
+    sizes: Ints
+    if "neighbourhood" in listed:
+        place, names = pd.factorize(listed.neighbourhood)
+        listed, sizes, places = listed.iloc[np.argsort(place, kind="stable")], np.bincount(place), list(names)
+        if sizes.max() > MAX_HOMES_PER_TRANSFORMER:
+            raise InputError(
+                f"{scenario.stock.grid_file or file}: '{places[sizes.argmax()]}' has {sizes.max():,} homes. A "
+                f"neighbourhood is one transformer, with at most {MAX_HOMES_PER_TRANSFORMER:,}. Split it."
+            )
+    else:
+        sizes = neighbourhood_sizes(len(listed), scenario.stock.homes_per_neighbourhood, draws)
+    warn(f"{file}: assumed {'; '.join(_assumed(scenario, table))}.")
+    _warn_of_small_roofs(scenario, file, table)
+    homes = replace(_completed(scenario, types, listed, sizes, draws), weight=weight)
+    ids = listed.filter(["id", "household"]).iloc[:, :1].to_numpy().ravel().tolist() if listed.index.is_unique else []
+    kit = (listed[name].fillna(0.0).to_numpy() if name in listed else None for name in ("pv_kwp", "battery_kwh"))
+    return Area(homes, ids, places, trees, *kit)
+
+
+def _on_network(scenario: Scenario, table: pd.DataFrame | None, trees: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Return a row for each home of the network, in its order, and in the neighbourhood of its transformer."""
+    stock, grid = scenario.stock.file, scenario.stock.grid_file
+    nodes = pd.concat([tree[tree.kind == "home"].assign(hub=tree.index[0]) for tree in trees])
+    placed = {"id": nodes.index.to_numpy(), "neighbourhood": nodes.hub.to_numpy()}
+    if table is None:
+        return pd.DataFrame(placed)
+    key = next((column for column in ("id", "household") if column in table), None)
+    if key is None or ("count" in table and (table["count"] != 1).any()):
+        raise InputError(
+            f"{stock}: with stock.grid_file, each row must be one home, and its column id the name of its node."
+        )
+    own = nodes.index.to_series()
+    wanted = pd.Index(nodes.household.fillna(own) if key == "household" else own)
+    rows = pd.Index(table[key]).get_indexer(wanted)
+    if (rows < 0).any():
+        raise InputError(f"{stock}: has no row whose {key} matches the home {some(own[rows < 0])} of {grid}.")
+    if wanted.has_duplicates:
+        raise InputError(f"{grid}: the home {some(own[wanted.duplicated()])} has the household of an earlier one.")
+    if len(rows) < len(table):
+        raise InputError(f"{grid}: has no home for {key} {some(table[key].drop(index=rows))} of {stock}.")
+    return table.iloc[rows].assign(**placed)
+
+
+def _simulated(scenario: Scenario, file: str, table: pd.DataFrame, draws: Draws) -> tuple[pd.DataFrame, float]:
+    """Return each simulated home's row, under the label that it has in `table`, and the homes that one stands for."""
+    counts = table["count"].astype(int) if "count" in table else pd.Series(1, table.index)
+    total, wanted, placed = int(counts.sum()), scenario.households, "neighbourhood" in table
+    if wanted > total or (placed and wanted < total):
+        sample = "" if placed else ", or to fewer for a sample"
+        raise InputError(
+            f"{file}: holds {total:,} homes, but households is {wanted:,}. Set households = {total}{sample}."
+        )
+    rng = draws.generator("own homes")
+    rows = np.repeat(np.arange(len(table)), counts) if wanted == total else evenly(counts, wanted, rng)
+    return table.iloc[rng.permutation(rows) if "count" in table and not placed else rows], total / wanted
+
+
+def _assumed(scenario: Scenario, table: pd.DataFrame) -> list[str]:
+    blanks = table.reindex(columns=[*_DRAWN, "province"]).isna().sum()
+    lacking = {name: name + f" (in {count:,} rows)" * (count < len(table)) for name, count in blanks.items() if count}
+    drawn = ", ".join(text for name, text in lacking.items() if name != "province")
+    order = "at random" if "count" in table else "in the order of the rows"
+    assumptions = {
+        f"{drawn}, drawn from like homes of the country": drawn,
+        f"the reference weather's sun, for lack of a {lacking.get('province')}": "province" in lacking
+        and not scenario.weather.file,
+        f"neighbourhoods of about {scenario.stock.homes_per_neighbourhood} homes, filled {order}": "neighbourhood"
+        not in table,
+        "generated cables and transformers": not scenario.stock.grid_file,
+        "PV as in [start]": "pv_kwp" not in table,
+        "batteries on as many of the homes with PV as in [start]": "battery_kwh" not in table,
+        "no kit where its size is blank": table.filter(["pv_kwp", "battery_kwh"]).isna().any(axis=None),
+        "the country's ages of kit": True,
+    }
+    return [text for text, applies in assumptions.items() if applies]
+
+
+def _covered_m2(scenario: Scenario, table: pd.DataFrame) -> Floats:
+    """Return the roof that each row's PV takes up."""
+    return table.reindex(columns=["roof_kwp"]).roof_kwp.fillna(0.0).to_numpy() / scenario.pv.kwp_per_m2
+
+
+def _warn_of_small_roofs(scenario: Scenario, file: str, table: pd.DataFrame) -> None:
+    roof_m2, covered_m2 = table.reindex(columns=["roof_m2"]).roof_m2.to_numpy(), _covered_m2(scenario, table)
+    if len(rows := np.flatnonzero(roof_m2 < (1 - _ROUNDING_SHARE) * covered_m2)):
+        warn(
+            f"{file}: roof_m2 is too small for pv_kwp in {len(rows):,} of the rows, first in data row "
+            f"{table.index[rows[0]] + 1}: {roof_m2[rows[0]]:g} m², where the PV covers {covered_m2[rows[0]]:.1f}. Each "
+            "gets the roof that its PV covers (pv.kwp_per_m2)."
+        )
+
+
+def _completed(scenario: Scenario, types: pd.DataFrame, listed: pd.DataFrame, sizes: Ints, draws: Draws) -> Homes:
+    """Draw a like home of the country for each row, and put what the row gives in place of what was drawn."""
+    stock, count = scenario.stock, len(listed)
+    given = listed.reindex(columns=[*_DRAWN, "province", "pv_kwp"])
+    given["province"] = given.province.mask(given.province == NO_PROVINCE)
+    sigma = max(stock.demand_spread, _DEMAND_STEP)
+    given["has_pv"] = np.sign(given.pv_kwp.fillna(0.0)) if "pv_kwp" in listed else -1.0
+    rows = _like_types(types.assign(pv_share=_pv_shares(scenario, types, given.has_pv.mean())), given, sigma, draws)
+    sigmas = {"demand_kwh": stock.demand_spread, "gas_m3": GAS_SIGMA}
+    for name, each in (sigmas | {"roof_m2": stock.roof_spread, "income_eur": stock.income_spread}).items():
+        # Homes of one type spread around its mean and keep it, so a single home keeps its own figure.
+        factor = pd.Series(spread(draws.normal(f"own {name}", count), each), given.index)
+        given[name] *= (factor / factor.groupby(level=0).transform("mean")).to_numpy()
+
+    demand = np.log(given.demand_kwh.to_numpy() / types.demand_kwh.to_numpy()[rows]) / sigma + sigma / 2
+    demand = np.where(np.isnan(demand), draws.normal("demand", count), demand.clip(-_FARTHEST_SIGMAS, _FARTHEST_SIGMAS))
+    income = correlated(demand, draws.normal("income", count), DEMAND_INCOME_CORRELATION)
+    like = homes_of_types(scenario.country, types, rows, sizes, (income, demand), stock, draws)
+
+    def own(name: str) -> Any:
+        drawn = getattr(like, name)
+        values = np.where(given[name].isna(), np.asarray(drawn), given[name].to_numpy())
+        return pd.Categorical(values, drawn.categories) if isinstance(drawn, pd.Categorical) else values
+
+    return replace(
+        like,
+        **{name: own(name) for name in _DRAWN if name != "roof_m2"},
+        roof_m2=np.maximum(own("roof_m2"), _covered_m2(scenario, listed)),
+        province=pd.Categorical(given.province.astype(object).fillna(NO_PROVINCE)),
+        sun_factor=np.where(given.province.isna(), 1.0, like.sun_factor),
+    )
+
+
+def _pv_shares(scenario: Scenario, types: pd.DataFrame, mean_share: float) -> Floats:
+    """Return the part of each type that has PV, where about this part of all homes does."""
+    roofs = np.where(types.dwelling == "flat", scenario.stock.flat_roof_share, scenario.stock.house_roof_share)
+    rates = roofs * types.tenure.map(shipped_figures(scenario.country, "stock")["pv_rate"]).to_numpy(float)
+    return ratio(mean_share * rates, np.average(rates, weights=types.homes)).clip(_RARE_SHARE, 1 - _RARE_SHARE)
+
+
+def _like_types(types: pd.DataFrame, given: pd.DataFrame, sigma: float, draws: Draws) -> Ints:
+    """Pick each home's type among those with its known traits, by their number and the odds of its demand and PV."""
+    keys = (
+        given[[*_TRAITS, "has_pv"]]
+        .astype(object)
+        .fillna("")
+        .assign(step=np.rint(np.log(given.demand_kwh) / _DEMAND_STEP).fillna(0))
+    )
+    rows, luck, pv_share = np.zeros(len(given), int), draws.uniform("like type", len(given)), types.pv_share.to_numpy()
+    traits, log_median = types[_TRAITS].to_numpy().T, np.log(types.demand_kwh.to_numpy()) - sigma**2 / 2
+    for (*known, has_pv, step), homes in keys.groupby([*_TRAITS, "has_pv", "step"]).indices.items():
+        odds = types.homes.to_numpy() * {1: pv_share, 0: 1 - pv_share}.get(has_pv, 1.0)
+        for trait, word in zip(traits, known, strict=True):
+            if word and odds[trait == word].any():  # a country may lack a type that the area has
+                odds = odds * (trait == word)
+        if step:
+            odds = odds * np.exp(-np.minimum(((step * _DEMAND_STEP - log_median) / sigma) ** 2, 100) / 2)
+        rows[homes] = pick(odds, luck[homes])
+    return rows

@@ -1,0 +1,124 @@
+"""Wholesale prices, per MWh or kWh, from an exchange's export or a plain table."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abm.inputs.reading import words
+from abm.inputs.reading.columns import Column
+from abm.inputs.reading.dated import Dated
+from abm.inputs.reading.series import SERIES_GAPS, TimeSeries, dated_table, open_table, regular
+from abm.inputs.reading.source import CENTRAL_EUROPE, Source, listed
+from abm.inputs.reading.spans import Spans
+from abm.inputs.reading.table import Table
+from abm.inputs.reading.words import plain, says
+from abm.scenario.files import FileOptions
+from abm.shipped import DATA
+
+PRICE = "price_eur_per_mwh"
+ZONES = DATA / "price_zones.csv"
+_EUR_PER_MWH = {"EUR/MWh": 1.0, "EUR/kWh": 1000.0, "ct/kWh": 10.0}
+_FOREIGN = r"\b(gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|ore)\b"
+_RETAIL = r"\b(incl|inkl|inclusief|including|all in|brutto|total|totaal)\b"
+# Beyond the day-ahead market's own limits by a wide margin.
+_MOST_EUR_PER_MWH = 20_000
+
+
+def read_prices(path: Path, options: FileOptions | None = None, clock: str = CENTRAL_EUROPE) -> TimeSeries:
+    """Return ``price_eur_per_mwh`` without gaps, in the file's own euros. `clock` also picks the bidding zone."""
+    source = Source(path, options or FileOptions(), clock)
+    dated = dated_table(open_table(source, holds_prices))
+    columns = price_columns(dated)
+    spans = price_spans(dated, chosen_column(source, columns))
+    return regular(dated, {PRICE: spans}).in_chosen_year().repaired(SERIES_GAPS)
+
+
+def holds_prices(table: Table) -> bool:
+    """Tell whether a table names prices."""
+    return any(says(name, words.PRICE) for name in table.names)
+
+
+def price_columns(dated: Dated) -> list[Column]:
+    """Return the columns that hold prices, or those that the options name."""
+    if asked := dated.asked():
+        return [column for _, column in asked]
+    held = [column for column in dated.columns if not np.isnan(dated.values(column)).all()]
+    if not held:
+        raise dated.source.error("holds times, but no prices.")
+    priced = [column for column in held if says(_described(column), words.PRICE)]
+    return [column for column in priced if not says(column.name, words.GAS)] or held
+
+
+def chosen_column(source: Source, columns: list[Column]) -> Column:
+    """Return the day-ahead price before tax of the local bidding zone."""
+    zones = pd.read_csv(ZONES, comment="#", index_col="timezone")["names"]
+    names = zones.get(source.clock, zones.iloc[0] if source.clock == CENTRAL_EUROPE else "")
+    local = [f"^(bzn |price )?{plain(name)}\\b|bzn {plain(name)}\\b" for name in names.split("|") if name]
+    left = columns
+    for pattern, is_wanted in [
+        *((pattern, True) for pattern in local),
+        ("day ahead", True),
+        (_RETAIL, False),
+        (r"sequence 2|intraday", False),
+        (_FOREIGN, False),
+    ]:
+        left = [column for column in left if says(column.name, pattern) == is_wanted] or left
+    if len(left) > 1:
+        names = listed([column.name for column in left], 20)
+        raise source.error(f"holds several prices. Set {source.option('column')} to one of {names}.")
+    if len(columns) > 1:
+        source.note(f"Of {len(columns)} prices, {left[0].name!r} is read. For another, set {source.option('column')}.")
+    return left[0]
+
+
+def price_spans(dated: Dated, column: Column) -> Spans:
+    """Return a column in EUR/MWh."""
+    source, table, spans = dated.source, dated.table, dated.spans(column)
+    currencies = [
+        text
+        for at, name in enumerate(table.names)
+        if says(name, "^(currency|valuta)$")
+        for text in table.sample(at, dated.rows_of(column)).to_pylist()
+    ]
+    if says(" ".join([_described(column), *set(currencies)]), _FOREIGN):
+        raise source.error(f"{column.name[:60]!r} is not in euros. Convert it first.")
+    if np.isnan(spans.values).all():
+        raise source.error(f"{column.name[:60]!r} holds no prices. Set {source.option('column')} to another.")
+    if says(column.name, _RETAIL):
+        source.note(f"{column.name[:60]!r} may include tax, but is used as a wholesale price.")
+    unit = _unit(dated, column, float(np.nanmean(np.abs(spans.values))))
+    spans = spans.scaled(_EUR_PER_MWH[unit])
+    if (most := np.nanmax(np.abs(spans.values))) > _MOST_EUR_PER_MWH:
+        raise source.error(
+            f"in {unit}, a price comes to {most:,.0f} EUR/MWh. Correct it, or set {source.option('unit')}."
+        )
+    return spans
+
+
+def _described(column: Column) -> str:
+    return f"{column.name} {column.unit}"
+
+
+def _named_unit(text: str) -> str:
+    if says(text, r"\b(ct|c|cents?|eurocents?)\b") and not says(text, "mwh"):
+        return "ct/kWh"
+    return "EUR/MWh" if says(text, "mwh") else "EUR/kWh" if says(text, "kwh") else ""
+
+
+def _unit(dated: Dated, column: Column, size: float) -> str:
+    source, option = dated.source, dated.source.option("unit")
+    if source.options.unit:
+        if not (unit := _named_unit(source.options.unit)):
+            raise source.error(f"{option} must be EUR/MWh, EUR/kWh or ct/kWh, got {source.options.unit!r}.")
+        return unit
+    in_titles = set(map(_named_unit, dated.table.titles)) - {""}
+    unit = _named_unit(_described(column)) or (in_titles.pop() if len(in_titles) == 1 else "")
+    # No day-ahead market has averaged 25 ct/kWh over a year, and few have stayed below 25 EUR/MWh.
+    if (not unit and 1.5 < size < 25) or (unit == "EUR/kWh" and size > 1.5):
+        cause = "too much for EUR/kWh" if unit else "which may be ct/kWh or EUR/MWh"
+        raise source.error(f"the prices average {size:.3g}, {cause}. Set {option} to EUR/MWh, EUR/kWh or ct/kWh.")
+    if not unit:
+        unit = "EUR/kWh" if size <= 1.5 else "EUR/MWh"
+        source.note(f"The prices name no unit, and by their size are read as {unit}. Else set {option}.")
+    return unit

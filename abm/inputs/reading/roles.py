@@ -1,0 +1,174 @@
+"""What each column of a load or meter file measures, and in which unit."""
+
+import re
+
+import numpy as np
+
+from abm.inputs.reading import words
+from abm.inputs.reading.columns import Column
+from abm.inputs.reading.dated import Dated
+from abm.inputs.reading.source import Source, listed
+from abm.inputs.reading.words import plain, says
+
+ROLES = ("import", "export", "production", "gas")
+USE = "use"  # a home's whole consumption, from which its import follows
+_ASKABLE = (*ROLES, USE)
+KWH_PER = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
+KW_PER = {"w": 0.001, "kw": 1.0, "mw": 1000.0}
+GAS_UNIT = "m3"
+MOST_HOME_KWH = 100_000  # a larger yearly sum is in Wh
+# The types in Home Assistant's energy export. The others are costs, devices, water, a battery, or derived.
+_DASHBOARD = {
+    "grid_consumption": "import",
+    "grid_return": "export",
+    "solar_production": "production",
+    "gas_consumption": "gas",
+}
+
+
+def role_of(name: str) -> str:
+    """Return a role, ``unknown``, or nothing for a column that holds no energy."""
+    if says(name, f"{words.NOT_ENERGY}|{words.PRICE}|{words.RADIATION}|^wind") and not says(name, r"\b\d+ ?min\b"):
+        return ""
+    if says(name, words.DERIVED):
+        return ""
+    if says(name, words.GAS):
+        return "gas"
+    if says(name, words.EXPORT):
+        return "export"
+    if says(name, words.PRODUCTION):
+        # Home Assistant's smart meter sensors call what goes to the grid production, per tariff.
+        return "export" if says(name, words.REGISTER) else "production"
+    return "import" if says(name, f"{words.FROM_GRID}|{words.USE}") else "unknown"
+
+
+def roles_are_given(dated: Dated) -> bool:
+    """Tell whether the user has said what the columns are, or the file's layout has."""
+    return any(role not in ("", "gas") for role, _ in dated.asked(_ASKABLE)) or bool(_by_layout(dated))
+
+
+def _by_layout(dated: Dated) -> dict[str, list[Column]]:
+    """Return the columns of a layout that fixes their roles, whatever the sensors and devices in it are called."""
+    source, asked, found = dated.source, dated.asked(_ASKABLE), dict[str, list[Column]]()
+    if any(role for role, _ in asked):
+        return found
+    columns = [column for _, column in asked] or dated.columns
+    profiles = [own for own in columns if says(own.name, words.PROFILE) and not says(own.name, words.FED_PROFILE)]
+    if profiles and "," not in source.options.column:  # several that are named are so many homes
+        return {"import": [_first_profile(source, profiles)]}
+    if carrier := re.fullmatch(r"(.+)\.timestep", dated.table.names[0], re.IGNORECASE):  # LoadProfileGenerator
+        if not says(carrier[1], "ele[ck]tri|strom"):
+            raise source.error(f"holds {carrier[1][:60]!r}. Give LoadProfileGenerator's file of electricity.")
+        return {"import": columns}
+    for column in columns:
+        kind = re.fullmatch(r"\S+ (\w+) \S+", column.name.lower())
+        if kind and kind[1] in _DASHBOARD:
+            found.setdefault(_DASHBOARD[kind[1]], []).append(column)
+    return found
+
+
+def columns_by_role(dated: Dated) -> dict[str, list[Column]]:
+    """Return the columns to read."""
+    source, found = dated.source, _by_layout(dated) or _by_option(dated) or _by_name(dated)
+    if stored := [column.name for column in dated.columns if says(column.name, "batter|discharg|entlad|ontla")]:
+        source.note(f"{listed(stored)}: a battery's flows are not told apart, so they count as the home's use.")
+    found = {role: found[role] for role in _ASKABLE if found.get(role)}
+    if not found or any(says(column.name, r"\bg[12] ?[ac]\b") for column in dated.columns):
+        names = listed([column.name for column in dated.columns])
+        raise source.error(f"no column of electricity among {names}. Name one with {source.option('column')}.")
+    return {"gas": found.get("gas") or found["import"]} if _is_gas(dated, found) else found
+
+
+def _by_option(dated: Dated) -> dict[str, list[Column]]:
+    found = dict[str, list[Column]]()
+    for role, column in dated.asked(_ASKABLE):
+        named = role or role_of(f"{dated.meanings[column.name]} {column.unit}")
+        found.setdefault(named if named in _ASKABLE else "import", []).append(column)
+    return found
+
+
+def _by_name(dated: Dated) -> dict[str, list[Column]]:
+    """Columns of unknown meaning count as use only where nothing else does."""
+    source, found = dated.source, dict[str, list[Column]]()
+    for column in dated.columns:
+        found.setdefault(role_of(f"{dated.meanings[column.name]} {column.unit}"), []).append(column)
+    unknown, used = found.pop("unknown", []), found.get("import", [])
+    if len(unknown) > 2 * len(used) and not (used and "export" in found):
+        found["import"] = [column for column in dated.columns if column in unknown + used]
+    elif unknown:
+        source.note(
+            f"These columns are not read: {listed([column.name for column in unknown])} ({source.option('column')})."
+        )
+    from_grid = [column for column in found.get("import", []) if says(dated.meanings[column.name], words.FROM_GRID)]
+    if from_grid and (others := [column.name for column in found["import"] if column not in from_grid]):
+        source.note(f"{listed(others)}: not read, as another column gives the import ({source.option('column')}).")
+        found["import"] = from_grid
+    if fed := [column for column in found.get("export", []) if says(column.name, words.EXPORT)]:
+        made = [column for column in found["export"] if column not in fed and says(column.name, words.PRODUCTION)]
+        found["export"] = [column for column in found["export"] if column not in made]
+        found.setdefault("production", []).extend(made)
+    return found
+
+
+def _first_profile(source: Source, profiles: list[Column]) -> Column:
+    if len(profiles) > 1:
+        names = listed([column.name.split()[0] for column in profiles])
+        source.note(f"Of the standard profiles {names}, the first is read. For another, set {source.option('column')}.")
+    return profiles[0]
+
+
+def _is_gas(dated: Dated, found: dict[str, list[Column]]) -> bool:
+    """SlimmeMeterPortal names electricity by tariff and direction. Its gas is a bare 'levering' and a temperature."""
+    source = dated.source
+    if list(found) == ["import", "gas"]:  # Fluvius gives each volume of gas in kWh too
+        used, gas = ([re.sub(r" (kwh|m3)\b", "", plain(own.name)) for own in found[role]] for role in found)
+        return used == gas
+    if list(found) != ["import"] or source.options.unit:
+        return list(found) == ["import"] and plain(source.options.unit) == GAS_UNIT
+    is_bare = [plain(f"{column.name} {column.unit}") for column in found["import"]] == ["levering"]
+    if is_bare and any(says(name, words.TEMPERATURE) for name in dated.table.names):
+        source.note(
+            f"One 'levering' with no tariff or unit is read as gas in m³. Else set {source.option('unit')} to kWh."
+        )
+        return True
+    return False
+
+
+def stated_unit(source: Source, name: str, titles: list[str]) -> str:
+    """Return the unit that the options, a column's name or the titles give, if any."""
+    if source.options.unit:
+        if (unit := plain(source.options.unit)) not in (*KWH_PER, *KW_PER, GAS_UNIT):
+            raise source.error(
+                f"{source.option('unit')} must be Wh, kWh, MWh, W, kW, MW or m3, got {source.options.unit!r}."
+            )
+        return unit
+    if named := [word for word in plain(name).split() if word in KWH_PER | KW_PER]:
+        return named[-1]
+    if glued := re.search(r"(kwh|mwh|kw|watt ?hours?|watts?)\b", plain(name)):
+        unit = glued[1]
+        return ("k" * ("kilo" in plain(name)) + ("wh" if "hour" in unit else "w")) if "watt" in unit else unit
+    in_titles = {word for title in titles for word in plain(title).split() if word in (*KWH_PER, "kw")}
+    in_titles |= {"w" for title in titles if re.search(r"[\[(]W[\])]|(?i:\b(in|unit|eenheid|einheit):? w\b)", title)}
+    return in_titles.pop() if len(in_titles) == 1 else ""
+
+
+def unit_by_size(source: Source, is_power: bool, yearly: list[float]) -> str:
+    """Return the one unit that gives a home's use. `yearly` holds each home's, were it in kWh or kW."""
+    size, (large, small) = float(np.median(yearly)), ("kW", "W") if is_power else ("kWh", "Wh")
+    if MOST_HOME_KWH < size < 2.5 * MOST_HOME_KWH or size > 2000 * MOST_HOME_KWH:
+        raise source.error(
+            f"names no unit, and a year's use would be {size:,.0f} kWh in {large} or {size / 1000:,.0f} kWh in "
+            f"{small}. Set {source.option('unit')} to Wh, kWh, W or kW."
+        )
+    unit = small if size > MOST_HOME_KWH else large
+    if 0.9 < size < 2.1:
+        source.note(PROFILE_NOTE + " These sum to 2, one for each tariff, which distorts the shape." * (size > 1.9))
+    else:
+        source.note(f"The values name no unit, and by their size are read as {unit}. Else set {source.option('unit')}.")
+    return unit.lower()
+
+
+PROFILE_NOTE = (
+    "The values are shares of a year's use, as in a standard profile, so the kWh are per kWh of that use. Such an "
+    "average over many homes is smoother than any one home, which flatters PV."
+)

@@ -1,0 +1,54 @@
+"""A file that is being read: its options, and what its reader has to tell the user."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from abm import errors
+from abm.errors import InputError
+from abm.scenario.files import FileOptions
+
+# The local clock where no country is known. This IANA zone has summer time.
+CENTRAL_EUROPE = "CET"
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`clock` is the local one. `notes` gathers what was assumed or repaired."""
+
+    path: Path
+    options: FileOptions = field(default_factory=FileOptions)
+    clock: str = CENTRAL_EUROPE
+    notes: list[str] = field(default_factory=list)
+    has_options: bool = True
+
+    def error(self, text: str) -> InputError:
+        """Return the error for a fault in this file."""
+        return InputError(about(self.path, text))
+
+    def note(self, text: str) -> None:
+        """Record an assumption or a repair, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def option(self, name: str) -> str:
+        """Return an option as this user sets it: a key of a scenario, or a flag."""
+        section = self.options.section
+        return f"{section}.{name}" if section else f"--{name.replace('_', '-')}"
+
+
+def about(path: Path, text: str) -> str:
+    """Put the file's name before a message."""
+    return f"{path}{',' if text.startswith(('line ', 'lines ', 'sheet ')) else ':'} {text}"
+
+
+def warn(path: Path, notes: Iterable[str]) -> None:
+    """Raise an `InputWarning` for each note."""
+    for note in notes:
+        errors.warn(about(path, note))
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Quote a user's names in a message, without flooding it."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(repr(name[:70]) for name in names[:most]) + more

@@ -1,0 +1,142 @@
+"""A user's own table of homes, or of types of home. ``docs/own-area.md`` gives the columns."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import Field, model_validator
+
+from abm.errors import InputError, did_you_mean, warn
+from abm.inputs.country_format import Row
+from abm.inputs.network_file import some
+from abm.inputs.tables import check, read_table
+from abm.scenario.settings import MAX_HOUSEHOLD_YEARS
+
+_FEWEST_UNDER_A_SUM = 3
+_NAMES = ("id", "household", "neighbourhood")
+# Such a name would clash with a generated node, or cannot stand in XML.
+_UNFIT_ID = re.compile(r"joint_\d+_\d+$|transformer_")
+_CONTROL = re.compile("[\x00-\x1f\ufffe\uffff]")
+
+
+class _Home(Row):
+    demand_kwh: float = Field(ge=10, le=200_000)
+    count: int = Field(1, ge=0, le=100_000_000)
+    id: str = ""
+    household: str = ""
+    neighbourhood: str = ""
+    province: str = ""
+    dwelling: str = ""
+    tenure: str = ""
+    orientation: str = ""
+    roof_m2: float = Field(0, ge=0, le=5000)
+    gas_m3: float = Field(0, ge=0, le=100_000)
+    income_eur: float = Field(1000, ge=1000, le=100_000_000)
+    pv_kwp: float = Field(0, ge=0, le=200)
+    battery_kwh: float = Field(0, ge=0, le=500)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_not_given(cls, row: dict[str, Any]) -> dict[str, Any]:
+        return {name: cell for name, cell in row.items() if not pd.isna(cell) and cell != ""}
+
+
+def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """Return the known columns, with NaN for a blank, and ``roof_kwp``: the PV that needs a roof.
+
+    `choices` holds the words that some columns allow.
+    """
+    table, is_of_run = _last_year(path) if _is_parquet(path) else (read_table(path, _Home), False)
+    if unused := [str(column) for column in table if column not in _Home.model_fields]:
+        warn(
+            f"{path}: columns that are not used: "
+            f"{some(unused)}.{did_you_mean(unused[0], _Home.model_fields.keys() - set(table))}"
+        )
+    table = table[[column for column in _Home.model_fields if column in table]].reset_index(drop=True)
+
+    def refuse(faulty: pd.Series, column: str, cause: str) -> None:
+        if faulty.any():
+            row = faulty.idxmax()
+            cell = "a blank" if pd.isna(table[column][row]) else repr(str(table[column][row])[:60])
+            raise InputError(f"{path}: data row {row + 1}, {column}: {cause}, got {cell}.")
+
+    for column in table:
+        if _Home.model_fields[column].annotation is str:
+            words = table[column].astype("string").str.strip().str.normalize("NFC")
+            table[column] = words.mask(words.fillna("") == "")
+        else:
+            table[column] = pd.to_numeric(table[column]).astype(float)
+    for column in table.filter([*_NAMES, "count"]):
+        refuse(table[column].isna(), column, "needs a value in every row")
+    for column in table.filter(_NAMES):
+        refuse(table[column].map(_CONTROL.search).notna(), column, "must be one line of plain text")
+    if "neighbourhood" in table:
+        table["neighbourhood"] = _spelled_alike(path, table.neighbourhood)
+    for column in table.filter(["id", "household"]):
+        refuse(table[column].duplicated(), column, "must differ from those of earlier rows")
+        refuse(table[column].map(_UNFIT_ID.match).notna(), column, "is the name of a generated node, so needs another")
+    for column in table.filter(list(choices)):
+        spelled = {_plain(word): word for word in choices[column]}
+        known = table[column].map(_plain, na_action="ignore").map(spelled)
+        refuse(known.isna() & table[column].notna(), column, f"must be blank or one of {', '.join(choices[column])}")
+        table[column] = known
+    if len(table) > _FEWEST_UNDER_A_SUM and abs(table.demand_kwh.iloc[:-1].sum() - table.demand_kwh.iloc[-1]) < 1:
+        raise InputError(f"{path}: the last row's demand_kwh is the sum of the others. Remove the row of totals.")
+    if "battery_kwh" in table and "pv_kwp" not in table:
+        raise InputError(f"{path}: gives battery_kwh, so it needs the column pv_kwp too.")
+    if "count" in table and not table["count"].any():
+        raise InputError(f"{path}: every count is zero.")
+    if "pv_kwp" in table:
+        # Only in a run's own table does PV without a roof stand for a balcony set.
+        on_balcony = table.reindex(columns=["roof_m2"]).roof_m2.eq(0) & is_of_run
+        table["roof_kwp"] = table.pv_kwp.mask(on_balcony, 0.0)
+    return table
+
+
+def _spelled_alike(path: Path, names: pd.Series) -> pd.Series:
+    """A slip in letter case or spacing must not give a home a transformer of its own."""
+    first = dict[str, str]()
+    spelled = {name: first.setdefault(" ".join(name.casefold().split()), name) for name in names.unique()}
+    if others := [name for name, used in spelled.items() if name != used]:
+        warn(f"{path}: joined to the neighbourhood that differs only in letter case or spaces: {some(others)}.")
+    return names.map(spelled).astype(names.dtype)
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s_-]+", "_", word.casefold())
+
+
+def _is_parquet(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) == b"PAR1"
+    except OSError:
+        return False  # reading it as a table names the cause
+
+
+def _last_year(path: Path) -> tuple[pd.DataFrame, bool]:
+    """Return a Parquet table and whether it is a run's. That holds every year, and the last goes with its cables."""
+    try:
+        file = pq.ParquetFile(path)
+        if file.metadata.num_rows > MAX_HOUSEHOLD_YEARS:
+            raise InputError(f"{path}: holds more than the limit of {MAX_HOUSEHOLD_YEARS:,} rows.")
+        names, last = file.schema_arrow.names, None
+        if {"year", "household", "state"} <= set(names):
+            last = int(file.read(["year"]).to_pandas().year.max())
+            warn(
+                f"{path}: the homes of a run, taken as in {last}. All start on the grid, and their kit's age is drawn "
+                "anew."
+            )
+            names = [name for name in names if name in _Home.model_fields]
+        table = pd.read_parquet(path, columns=names, filters=[("year", "==", last)] if last else None)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{path}: not a whole Parquet file ({error}).") from None
+    if table.empty:
+        raise InputError(f"{path}: holds no rows.")
+    table = table.astype(dict.fromkeys(table.filter(_NAMES), "string"))
+    check(path, list[_Home], table.to_dict("records"))
+    return table, last is not None

@@ -1,0 +1,1 @@
+"""Scripts that write shipped files from their sources."""
