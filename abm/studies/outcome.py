@@ -1,0 +1,74 @@
+"""What a study gives, and its folder."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from abm.results.page import Page, Section, save_page
+from abm.results.wording import Finding
+from abm.studies.checks import Check
+from abm.studies.settings import StudySettings
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A study's checks, report and tables. `about` says which data it ran on, and in which year's euros."""
+
+    title: str
+    about: str
+    checks: Sequence[Check]
+    findings: Sequence[Finding]
+    sections: Sequence[Section]
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    not_run: Sequence[str] = ()  # a sentence for each part that lacks its data
+    score_note: str = ""  # what else a reader of the score must know
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The table of ``comparison.csv``."""
+        rows = [(row.check, row.published, row.ours, row.tolerance, row.verdict, row.remark) for row in self.checks]
+        table = pd.DataFrame(rows, columns=["check", "published", "ours", "tolerance", "verdict", "note"])
+        return table.astype(dict.fromkeys(["published", "ours", "tolerance"], float))
+
+    @property
+    def summary(self) -> list[Finding]:
+        """The score, and then the study's own findings."""
+        within, outside, reported = (sum(row.verdict == word for row in self.checks) for word in _VERDICTS)
+        simulated = [row.verdict for row in self.checks if row.verdict != "reported" and not row.is_arithmetic]
+        scored = within + outside
+        details = [
+            f"Of the {len(simulated)} that rest on our simulation, {simulated.count('within')} are within.",
+            f"In all, {outside or 'none'} {'lies' if outside == 1 else 'lie'} outside, "
+            f"and {reported} more are only reported.",
+            self.score_note,
+            *self.not_run,
+        ]
+        score = Finding(
+            f"{within} of {scored} checks lie within their tolerance; {scored - len(simulated)} of the {scored} only "
+            "redo printed arithmetic.",
+            " ".join(filter(None, details)),
+        )
+        return [score, *self.findings]
+
+    def save(self, path: Path, settings: StudySettings, warnings: Sequence[str] = ()) -> Path:
+        """Write the folder, whole or not at all."""
+        shown = self.comparison.set_index("check").rename_axis("Check").rename(columns=str.capitalize)
+        numbers = ["Published", "Ours", "Tolerance"]
+        shown[numbers] = shown[numbers].map(_number)
+        shown = shown.sort_values("Verdict", key=lambda verdict: verdict != "outside", kind="stable")
+        order = ["Those that lie outside come first."] * bool((shown.Verdict == "outside").any())
+        sections = [*self.sections, Section("Every check", [*order, shown])]
+        page = Page(self.title, self.about, self.summary, sections, warnings)
+        facts = {"settings": settings.model_dump(mode="json"), "warnings": list(warnings), "price_year": None}
+        return save_page(path, "study", page, {"comparison": self.comparison, **self.tables}, (), **facts)
+
+
+_VERDICTS = ("within", "outside", "reported")
+
+
+def _number(value: float) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
