@@ -1,27 +1,40 @@
 """The kernel and the whole model, side by side with a scalar loop and PySAM's Battwatts.
 
-Run it from the project's root, with nrel-pysam installed: python -m tests.benchmarks.speed
+Run it from the project's root, on a quiet machine with nrel-pysam: python -m tests.benchmarks.speed
+It takes about 20 minutes and 9 GB. The rows appear as they finish.
 """
 
+import multiprocessing
 import platform
+import resource
+import subprocess
+import sys
+import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest.mock import patch
 
 import numba
 import numpy as np
+import psutil
 from PySAM import Battwatts
 
 import abm
 from abm.draws import Draws
 from abm.energy import compiled
-from abm.energy.dispatch import Sites, Systems, simulate_options
+from abm.energy.dispatch import Profiles, Sites, Systems, simulate_options
 from abm.inputs.series import load_series
+from abm.year.library import pv_rows
 from tests import oracle
 
 HOMES, CANDIDATES, EFFICIENCY, DEMAND_KWH, SOUTH = 1024, 64, 0.925, 3000.0, 2
-SWITCHES = "p2p.enabled community.batteries community.shared_roofs grid.batteries microgrid.pooling microgrid.islanding"
-EVERYTHING = dict.fromkeys(SWITCHES.split(), True) | {"p2p.energy_tax_share": 0, "community.operation": "peak_shaving"}
+RUNS = {
+    "10,000 households, 25 years": {"households": 10_000},
+    "100,000": {"households": 100_000},
+    "100,000, no dynamic contracts": {"households": 100_000, "supply.dynamic_contracts": False},
+    "1,000,000, 10 years": {"households": 1_000_000, "end_year": 2035},
+}
 
 
 def best_rates(jobs, rounds=5):
@@ -52,9 +65,34 @@ def processor():
     return names[0].split(": ")[1] if names else platform.processor()
 
 
+def whole_run(changes):
+    """Return a run's seconds, those to save it, and the process's peak memory in GB. Compiled code is loaded first."""
+    abm.run("nl-baseline", {"households": 200, "end_year": 2028, "loads.shapes": 8})
+    start = time.perf_counter()
+    results = abm.run("nl-baseline", changes)
+    ran = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        results.save(Path(folder) / "run")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return ran - start, time.perf_counter() - ran, peak / 1e9
+
+
+def in_own_process(*arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(whole_run, *arguments).result()
+
+
+def answer_seconds(*arguments):
+    def answer():
+        subprocess.run([sys.executable, "-m", "abm", *arguments], capture_output=True)
+
+    return 1 / best_rates([(answer, 1)])[0]
+
+
 def main():
     scenario, rng = abm.load_scenario("nl-baseline"), np.random.default_rng(0)
-    profiles = load_series(scenario, Draws(0)).profiles
+    series = load_series(scenario, Draws(0))
+    profiles = Profiles(series.load, pv_rows(scenario, series.weather))
     sites = Sites(rng.integers(len(profiles.load), size=HOMES), np.full(HOMES, DEMAND_KWH), np.full(HOMES, SOUTH))
     kwp, kwh = rng.uniform(0, 8, (HOMES, CANDIDATES)), rng.uniform(0, 10, (HOMES, CANDIDATES))
     load, pv = DEMAND_KWH * profiles.load[0].astype(float), profiles.pv_kwh_per_kwp[SOUTH].astype(float)
@@ -69,28 +107,27 @@ def main():
         with patch.object(compiled, "thread_count", return_value=threads):
             simulate_options(profiles, sites, Systems(kwp, kwh, kwh / 2), EFFICIENCY)
 
-    household_years = scenario.households * len(scenario.years)
-    everything = abm.load_scenario("nl-electrification", EVERYTHING)
-    pysam, loop, one, two, model, local = best_rates(
-        [
-            battwatts(load, pv),
-            (scalar, 50 * CANDIDATES),
-            (lambda: kernel(1), kwp.size),
-            (lambda: kernel(2), kwp.size),
-            (lambda: abm.run(scenario), household_years),
-            (lambda: abm.run(everything), household_years),
-        ]
-    )
-
-    print(f"{processor()}, {compiled.thread_count()} threads, Python {platform.python_version()}\n")
-    print("| What | Years a second | Against |\n|---|---|---|")
+    pysam_job = battwatts(load, pv)
+    jobs = [pysam_job, (scalar, 50 * CANDIDATES), (lambda: kernel(1), kwp.size), (lambda: kernel(2), kwp.size)]
+    pysam, loop, one, two = best_rates(jobs)
+    memory_gb = psutil.virtual_memory().total / 1e9
+    print(f"{processor()}, {compiled.thread_count()} threads, {memory_gb:.0f} GB, Python {platform.python_version()}\n")
+    print("| One system | Years a second | Against |\n|---|---|---|")
     print(f"| PySAM Battwatts | {pysam:,.0f} | |")
-    print(f"| Scalar compiled loop, one core | {loop:,.0f} | |")
+    print(f"| Scalar compiled loop, one core | {loop:,.0f} | {loop / pysam:,.0f} times Battwatts |")
     print(f"| Kernel, one core | {one:,.0f} | {one / loop:.1f} times the scalar loop |")
     print(f"| Kernel, two cores | {two:,.0f} | {two / pysam:,.0f} times Battwatts |")
-    print(f"| Whole model, `nl-baseline` in {household_years / model:.1f} s | {model:,.0f} ", end="")
-    print(f"| {model / pysam:,.0f} times Battwatts |")
-    print(f"| With all of a neighbourhood's mechanisms | {local:,.0f} | {model / local:.2f} times as long |")
+    print(f"\n--help: {answer_seconds('--help'):.2f} s. A mistyped key: {answer_seconds('--set', 'sede=1'):.2f} s.\n")
+
+    print("| `nl-baseline` | Run, s | Saving, s | Peak, GB | Household-years a second | Battwatts | Times |")
+    print("|---|---|---|---|---|---|---|")
+    for name, changes in RUNS.items():
+        (before,), (seconds, saving, peak_gb) = best_rates([pysam_job]), in_own_process(changes)
+        # Battwatts is timed on both sides of each run, and its better rate counts.
+        run, pysam = abm.load_scenario(scenario, changes), max(before, *best_rates([pysam_job]))
+        rate = run.households * len(run.years) / seconds
+        figures = f"{seconds:,.1f} | {saving:.1f} | {peak_gb:.2f} | {rate:,.0f} | {pysam:.0f} | {rate / pysam:,.0f}"
+        print(f"| {name} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":
