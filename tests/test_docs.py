@@ -7,14 +7,17 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 
 import abm
+from abm.cli import options
+from abm.cli.main import app
 from abm.results.folder import TABLES
 from abm.scenario.loading import shipped_names
 from abm.scenario.writing import reference_markdown
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
@@ -40,9 +43,39 @@ def test_every_column_and_scenario_is_explained(baseline):
 def test_the_python_examples_run_and_name_the_whole_interface(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(blocks(page("python.md"), "python")), names)
+    exec(
+        "\n".join(block for path in PAGES[::-1] for block in blocks(path.read_text(encoding="utf-8"), "python")), names
+    )
     assert names["results"].manifest["decision_rule"] == "BestAffordableNpv"
     assert [name for name in abm.__all__ if f"`{name}" not in page("python.md")] == []
+
+
+class Started(Exception):
+    """A command has checked its arguments, and is about to work."""
+
+
+@pytest.mark.parametrize("path", [path for path in PAGES if path.name != "tutorial.md"], ids=lambda path: path.name)
+def test_every_command_is_accepted_as_written(path, tmp_path, monkeypatch):
+    def start(*_):
+        raise Started
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(options, "Target", start)
+    commands = typer.main.get_command(app).commands
+    for line in "".join(blocks(path.read_text(encoding="utf-8"), "sh")).replace("\\\n", "").splitlines():
+        words = shlex.split(re.sub(r"^(python run.py|gridspiral)", "gridspiral", line), comments=True)
+        if words[0] != "gridspiral":
+            named = [word for word in words if word.startswith(("tools", "tests"))]
+            places = [ROOT / (word if "/" in word else word.replace(".", "/")) for word in named]
+            assert (named or words[0] in ("dask", "pip")) and all(
+                place.exists() or place.with_suffix(".py").exists() for place in places
+            ), line
+        elif words[1:] != ["test"]:
+            name, *arguments = words[1:] or ["run"]
+            with commands[name].make_context(name, arguments) as context:
+                if name not in ("serve", "scenarios", "inspect", "download", "household"):
+                    with pytest.raises(Started):
+                        commands[name].invoke(context)
 
 
 def test_the_tutorial_works_as_written(tmp_path):
