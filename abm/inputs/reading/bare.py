@@ -11,7 +11,7 @@ from abm.clock import CALENDAR_YEAR, HOURS, utc_times
 from abm.inputs.reading import words
 from abm.inputs.reading.counters import runs_one_way
 from abm.inputs.reading.gaps import GapError, GapLimit, filled, idle_spells
-from abm.inputs.reading.roles import KW_PER, KWH_PER, MOST_HOME_KWH, PROFILE_NOTE, role_of, stated_unit
+from abm.inputs.reading.roles import KW_PER, KWH_PER, MOST_HOME_KWH, PROFILE_NOTE, note_unread, role_of, stated_unit
 from abm.inputs.reading.series import TimeSeries
 from abm.inputs.reading.source import Source, about, listed
 from abm.inputs.reading.table import Table
@@ -96,18 +96,7 @@ class BareHome:
 
 def bare_homes(table: Table) -> list[BareHome]:
     """Return each column of a table without times."""
-    source, wanted = table.source, [plain(part) for part in table.source.options.column.split(",") if plain(part)]
-    columns = list(range(len(table.names)))
-    if len(columns) > 1:
-        roles = {name: role_of(meant) for name, meant in words.meanings(table.names).items()}
-        columns = [at for at in columns if table.mostly(at) and roles[table.names[at]] and not _is_index(table, at)]
-        columns = [at for at in columns if not wanted or table.keys[at] in wanted]
-        if not columns or any(roles[table.names[at]] not in ("import", "unknown") for at in columns):
-            first = listed([cells[0].as_py() for cells in table.columns], 5)
-            raise source.error(
-                f"{table.place(0)}: no column of dates and times in {first}, and not a column of use for each home "
-                f"({source.option('column')}). {_LAYOUT}"
-            )
+    source, columns = table.source, _home_columns(table) if len(table.names) > 1 else [0]
     parsed = {at: table.numbers(at) for at in columns}
     lines = _year_of_lines(table)
     homes = []
@@ -141,6 +130,26 @@ def note_assumptions(home: BareHome) -> None:
     )
     if home.assumed:
         source.note(home.assumed)
+
+
+def _home_columns(table: Table) -> list[int]:
+    """Return the columns that the options name, or else those of numbers whose names leave room for a home."""
+    source, meanings = table.source, words.meanings(table.names)
+    numeric = {at: name for at, name in enumerate(table.names) if table.mostly(at) and not _is_index(table, at)}
+    roles = {at: role_of(meanings[name]) for at, name in numeric.items()}
+    wanted = {plain(part): part.strip() for part in source.options.column.split(",") if plain(part)}
+    known = {table.keys[at] for at in numeric}
+    if numeric and (missing := [name for key, name in wanted.items() if key not in known]):
+        raise source.no_column(missing[0], list(numeric.values()))
+    columns = [at for at in numeric if (table.keys[at] in wanted if wanted else roles[at])]
+    if not columns or any(roles[at] not in ("import", "unknown", "") for at in columns):
+        first = listed([cells[0].as_py() for cells in table.columns], 5)
+        raise source.error(
+            f"{table.place(0)}: no column of dates and times in {first}, and not a column of use for each home "
+            f"({source.option('column')}). {_LAYOUT}"
+        )
+    note_unread(source, {name: meanings[name] for name in numeric.values()})
+    return columns
 
 
 def _is_index(table: Table, at: int) -> bool:

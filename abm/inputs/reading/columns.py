@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from abm.arrays import Bools, Floats, Ints
-from abm.errors import did_you_mean
 from abm.inputs.reading import words
 from abm.inputs.reading.cells import matches
 from abm.inputs.reading.numbers import NUMBER_LIKE, UNIT_SUFFIX
@@ -96,9 +95,7 @@ class Columns:
             role, _, name = part.partition("=")
             role, name = (role.strip().lower(), name) if name and role.strip().lower() in roles else ("", part)
             if not (found := self.find(name)):
-                names = [column.name for column in self.columns]
-                mend = f"Set {self.source.option('column')} to one of {listed(names, 20)}."
-                raise self.source.error(f"no column {name.strip()!r}.{did_you_mean(name, names)} {mend}")
+                raise self.source.no_column(name.strip(), [column.name for column in self.columns])
             asked += [(role, column) for column in found]
         return list({id(column): (role, column) for role, column in asked}.values())
 

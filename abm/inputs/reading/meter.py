@@ -30,7 +30,9 @@ from abm.inputs.reading.roles import (
     ROLES,
     USE,
     columns_by_role,
+    note_unread,
     role_of,
+    roles_are_given,
     stated_unit,
     unit_by_size,
 )
@@ -162,16 +164,19 @@ def read_metered(dated: Dated) -> Metered:
     check_roles(dated, series, names, are_homes)
     if are_homes:
         names = {"import": names["import"]}
-        if not source.options.column and (
-            unread := [name for name, meant in dated.meanings.items() if role_of(meant) not in ("import", "unknown")]
-        ):
-            source.note(f"By their names, {listed(unread)} are no homes. To read them, set {source.option('column')}.")
+    if are_homes or (list(names) == ["import"] and _is_guessed(dated, roles.get("import", []))):
+        note_unread(source, dated.meanings)
     frame = series.frame[[name for own in names.values() for name in own]]
     if not are_homes and not counters:
         frame = idle_registers_as_zero(source, frame, names)
     elif not are_homes and (logs_changes or not all(own.is_regular for own in spans.values() if len(own.values))):
         frame = idle_counters_as_zero(frame)
     return Metered(replace(series, frame=frame), spans, names, are_homes, bool(counters))
+
+
+def _is_guessed(dated: Dated, columns: list[Column]) -> bool:
+    """Tell whether columns are taken for use only because no other column is."""
+    return not roles_are_given(dated) and all(role_of(dated.meanings[column.name]) == "unknown" for column in columns)
 
 
 def _unit(dated: Dated, column: Column) -> str:

@@ -42,6 +42,16 @@ def role_of(name: str) -> str:
     return "import" if says(name, f"{words.FROM_GRID}|{words.USE}") else "unknown"
 
 
+def note_unread(source: Source, meanings: dict[str, str]) -> None:
+    """Name the columns that may be homes, though their names say otherwise: Max may be a person."""
+    unread = [name for name, meant in meanings.items() if role_of(meant) not in ("import", "unknown")]
+    if unread and not source.options.column:
+        source.note(
+            f"{listed(unread)}: not read, as the name suggests something other than a home's use "
+            f"({source.option('column')})."
+        )
+
+
 def roles_are_given(dated: Dated) -> bool:
     """Tell whether the user has said what the columns are, or the file's layout has."""
     return any(role not in ("", "gas") for role, _ in dated.asked(_ASKABLE)) or bool(_by_layout(dated))

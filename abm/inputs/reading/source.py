@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from abm import errors
-from abm.errors import InputError
+from abm.errors import InputError, did_you_mean
 from abm.scenario.files import FileOptions
 
 # The local clock where no country is known. This IANA zone has summer time.
@@ -25,6 +25,11 @@ class Source:
     def error(self, text: str) -> InputError:
         """Return the error for a fault in this file."""
         return InputError(about(self.path, text))
+
+    def no_column(self, name: str, names: Sequence[str]) -> InputError:
+        """Return the error for an option that names none of the file's columns."""
+        mend = f"Set {self.option('column')} to one of {listed(names, 20)}."
+        return self.error(f"no column {name!r}.{did_you_mean(name, names)} {mend}")
 
     def note(self, text: str) -> None:
         """Record an assumption or a repair, once."""

@@ -14,10 +14,8 @@ LABEL = (
     r"regist(er|re)|entity|statistic|sensor|obis|richt(i|u)ng|direction|^(product|commodity|medium|sparte|soort)$"
     r"|\b(type|zone|area|sequence|variable|series|channel)\b"
 )
-IDENTITY = (
-    r"\b(id|ean|nr|stn|station|index|unnamed|sequence|status|code)\b|step"
-    r"|^(meter|home|house|household|customer|client|building|klant|woning|huis|huishouden|haushalt|kunde)$"
-)
+_HOME = "home|house|household|customer|client|building|klant|woning|huis|huishouden|haushalt|kunde"
+IDENTITY = rf"\b(id|ean|nr|stn|station|index|unnamed|sequence|status|code)\b|step|^(meter|{_HOME})$"
 UNIT = r"^(unit|units|eenheid|einheit|unite|unit of measurement)$"
 ZONE = r"time ?zone|tijdzone|zeitzone|fuseau|^tz$"
 CALENDAR = r"^(year|yyyy|yr|jaar|jahr|month|mm|maand|monat|day|dd|dag|tag|weekday|week|minute|min|minuut|dst)$"
@@ -71,6 +69,7 @@ WIND = r"wind|^(ws|ws10m|ff|fh)\b"
 NOT_SPEED = r"dir|richt|gust|stoot|max|deg"
 
 _MOST_CODES, _MOST_CODES_IN_A_ROW = 16, 5  # that one meter has, such as 180 to 184
+_PHASES = 3
 _UNITS = r"[km]?wh?|m3|(deg ?)?c|w m2|m s|(eur|ct)( [km]wh)?|[km]wh|utc|cet|local|"
 
 
@@ -89,16 +88,26 @@ def says(name: str, pattern: str) -> bool:
 
 
 def meanings(names: Iterable[str]) -> dict[str, str]:
-    """Return each name, less a number that only counts homes. Among many, home 281 is no register and L2 no phase."""
-    meant, families = {name: name for name in names}, dict[str, dict[str, int]]()
+    """Return each name, less a number that only counts homes. Home 281 is no register, nor L2 of five a phase."""
+    meant, families = {name: name for name in names}, dict[tuple[str, str], dict[str, int]]()
     for name in meant:
         if parts := re.fullmatch(r"(\D*)(\d{1,18})(\D*)", name):
-            families.setdefault(f"{parts[1]} {parts[3]}", {})[name] = int(parts[2])
-    for stem, family in families.items():
-        numbers = set(family.values())
-        if len(numbers) > _MOST_CODES or any(numbers >= set(range(n, n + _MOST_CODES_IN_A_ROW + 1)) for n in numbers):
-            meant |= dict.fromkeys(family, stem)
+            families.setdefault((parts[1], parts[3]), {})[name] = int(parts[2])
+    for (before, after), family in families.items():
+        if _count_homes(before, set(family.values())):
+            meant |= dict.fromkeys(family, f"{before} {after}")
     return meant
+
+
+def _count_homes(before: str, numbers: set[int]) -> bool:
+    """Tell whether the numbers that follow the same words cannot be the registers or phases of one meter."""
+    if len(numbers) > _MOST_CODES or any(numbers >= set(range(n, n + _MOST_CODES_IN_A_ROW + 1)) for n in numbers):
+        return True
+    if says(before, r"\bl$"):
+        return max(numbers) > _PHASES
+    directions = {number // 100 for number in numbers if says(str(number), f"{FROM_GRID}|{EXPORT}")}
+    are_codes = all(re.fullmatch("[12][5-9][0-4]", str(number)) for number in numbers)
+    return says(before, rf"\b({_HOME})$") or (len(directions) == 1 and not are_codes)
 
 
 def is_unit(cell: str) -> bool:

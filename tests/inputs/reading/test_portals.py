@@ -48,6 +48,10 @@ def test_a_standard_profile_beside_those_of_feed_in(save):
         ("meter-{}", range(278, 284)),
         ("L{}", range(1, 7)),
         ("Klant {}", range(81, 290, 10)),
+        ("L{}", range(1, 5)),
+        ("home {}", (181, 281)),
+        ("flat {}", (279, 280)),
+        ("flat {}", (12, 181, 400)),
     ],
 )
 def test_a_homes_number_is_no_register_or_phase(save, name, numbers, dated):
@@ -57,7 +61,22 @@ def test_a_homes_number_is_no_register_or_phase(save, name, numbers, dated):
     summary = summarise(save(wide({"time": times} | homes if dated else homes)))
     read_kwh = [year["import_kwh"] for years in summary.columns.values() for year in years.values()]
     assert read_kwh == pytest.approx(use_kwh.sum(axis=1).tolist())
-    assert not [warning for warning in summary.warnings if "no homes" in warning]
+    assert not [warning for warning in summary.warnings if "not read" in warning]
+
+
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize("others", [["Anna"], ["Anna", "Piet"]])
+def test_a_column_left_out_for_its_name_is_named_and_can_be_asked_for(save, others, dated):
+    times = pd.date_range("2023", periods=8760, freq="h", tz="UTC")
+    draws = np.random.default_rng(0)
+    homes = {name: draws.integers(100, 900, len(times)) / 1000 for name in ("Max", *others)}
+    path = save(wide({"time": times} | homes if dated else homes))
+    assert [warning for warning in summarise(path).warnings if "'Max': not read" in warning]
+    assert read_meter(path, MeterOptions(column="Max")).frame.import_kwh.sum() == pytest.approx(
+        homes["Max"].sum(), rel=1e-3
+    )
+    with pytest.raises(InputError, match="no column 'Ane'"):
+        read_meter(path, MeterOptions(column="Max, Ane"))
 
 
 def test_a_few_codes_are_registers(save):
