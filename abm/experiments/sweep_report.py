@@ -17,13 +17,16 @@ from abm.results.wording import Finding
 _DRAWN = list(LABELS)[:6]
 _UPLIFT = "network_uplift_share"
 _MOST_LABELLED_STEPS = 12
+_SAME = 1e-9
 
 
 def _findings(result: Sweep) -> list[Finding]:
     points, keys, runs = result.points, result.batch.space.keys, result.batch.runs
 
-    def place(row: Any) -> str:
-        return described({key: points[key][row] for key in keys})
+    def place(values: pd.Series, extreme: float) -> str:
+        """Many points share the ceiling, and naming one would suggest that it is the worst."""
+        first, *tied = values.index[(values - extreme).abs() < _SAME]
+        return f"{len(tied) + 1:,} of the points" if tied else described({key: points[key][first] for key in keys})
 
     uplift, tipped = points.peak_uplift_share, points[points.collapsed_share > 0]
     if tipped.empty:
@@ -32,11 +35,12 @@ def _findings(result: Sweep) -> list[Finding]:
             f"The network tariff stays below its ceiling in every run, up to {runs.year.max()}.",
         )
     else:
-        always, soonest = int((tipped.collapsed_share == 1).sum()), tipped.first_collapse_year.idxmin()
+        always, soonest = int((tipped.collapsed_share == 1).sum()), tipped.first_collapse_year.min()
         verdict = Finding(
             f"The loop runs away at {len(tipped):,} of the {len(points):,} points.",
-            f"There the network tariff reaches its ceiling: as early as {points.first_collapse_year[soonest]}, at "
-            f"{place(soonest)}." + (f" At {always:,} it does so on every seed." if points.runs.max() > 1 else ""),
+            f"There the network tariff reaches its ceiling: as early as {soonest}, at "
+            f"{place(tipped.first_collapse_year, soonest)}."
+            + (f" At {always:,} it does so on every seed." if points.runs.max() > 1 else ""),
         )
     low, high = amount(_UPLIFT, uplift.min()), amount(_UPLIFT, uplift.max())
     found = [
@@ -45,7 +49,7 @@ def _findings(result: Sweep) -> list[Finding]:
         if low == high
         else Finding(
             f"The uplift of the network tariff peaks at between {low} and {high}.",
-            f"It is lowest at {place(uplift.idxmin())}, and highest at {place(uplift.idxmax())}.",
+            f"It is lowest at {place(uplift, uplift.min())}, and highest at {place(uplift, uplift.max())}.",
         ),
     ]
     for output in map(Output, ("pv_share", "standard_bill_eur")):

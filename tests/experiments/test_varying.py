@@ -97,6 +97,16 @@ def test_mixes_that_cannot_exist_are_left_out_of_a_sweep_and_refused_for_indices
         sensitivity(space, runner=Formula())
 
 
+def test_no_one_point_is_called_the_worst_where_several_reach_the_ceiling():
+    model = Formula(
+        network_collapsed=lambda x, y, seed: [False, False, x == 1],
+        network_uplift_share=lambda x, y, seed: min(4 * x + y, 4),
+    )
+    verdict, uplift, *_ = sweep_page(sweep(Space(BASE, RANGES), steps=3, runner=model)).findings
+    assert "as early as 2028, at 3 of the points." in verdict.detail
+    assert uplift.detail == f"It is lowest at {X} = 0, {Y} = 0, and highest at 3 of the points."
+
+
 def test_the_tipping_table_counts_seeds_and_a_hypercube_fills_every_slice():
     model = Formula(
         network_collapsed=lambda x, y, seed: [False, x == y == 1, x * seed >= 1],
