@@ -23,7 +23,7 @@ _MEASURES = {
     "that the same costs would give if every home had kept its starting kit. A cap on the tariff lowers it and leaves "
     "a deficit, which is not counted.",
 }
-_MOST_NUMBERED = 15
+_LABEL_SHARE = 0.08  # of a panel, each way
 
 
 def _findings(result: Search) -> list[Finding]:
@@ -63,7 +63,7 @@ def _findings(result: Search) -> list[Finding]:
 
 
 def _front(result: Search) -> Figure:
-    """All tariffs that were tried, on each pair of measures, with the unbeaten ones marked."""
+    """All tariffs tried, on each pair of measures, with the unbeaten ones marked, and numbered where there is room."""
     figure, axes = panels(3)
     figure.set_figheight(4.2)
     tariffs, front = result.tariffs, result.front
@@ -76,13 +76,22 @@ def _front(result: Search) -> Figure:
         (x, x_unit), (y, y_unit) = scale(across, tariffs[across]), scale(up, tariffs[up])
         for label, rows, look in groups:
             panel.scatter(x * rows[across], y * rows[up], label=label, **look)
-        for _, row in front.iterrows() if len(front) <= _MOST_NUMBERED else ():
+        for _, row in front.loc[_with_room(front[[across, up]], tariffs[[across, up]])].iterrows():
             place = (x * row[across], y * row[up])
             panel.annotate(f"{row.point}", place, (4, 4), textcoords="offset points", color=INK, fontsize=8)
         panel.set(xlabel=f"{LABELS[across]}, {x_unit}", ylabel=f"{LABELS[up]}, {y_unit}")
         panel.locator_params(axis="x", nbins=4)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     return figure
+
+
+def _with_room(places: pd.DataFrame, drawn: pd.DataFrame) -> list[Any]:
+    """Return the rows whose labels do not run into an earlier one's, on a panel that spans `drawn`."""
+    room, kept = _LABEL_SHARE * (drawn.max() - drawn.min()), list[Any]()
+    for row, place in places.iterrows():
+        if ((places.loc[kept] - place).abs() > room).any(axis=1).all():
+            kept.append(row)
+    return kept
 
 
 def _table(result: Search) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from abm.errors import InputError
 from abm.experiments.outputs import LABELS
 from abm.experiments.runner import Failure, Runner
 from abm.experiments.search import search, unbeaten
-from abm.experiments.search_report import search_page
+from abm.experiments.search_report import _with_room, search_page
 from abm.experiments.sensitivity import _indices, sensitivity
 from abm.experiments.sensitivity_report import sensitivity_page
 from abm.experiments.space import Space
@@ -203,3 +203,8 @@ def test_a_search_closes_in_on_a_known_front_and_repeats_itself():
     assert len(result.batch.points) == 25 and set(result.batch.failures.point).isdisjoint(tariffs.point)
     assert list(scores.iloc[0]) == [6.5, 6, 1] and result.front[Y].median() == 1
     assert "beat nl-baseline as it is" in search_page(result).findings[0].detail
+
+
+def test_tariffs_that_lie_close_together_get_one_label():
+    drawn = pd.DataFrame({"cost": [0, 1, 2, 50, 100], "uplift": [0, 0, 0.5, 0.5, 1]})
+    assert _with_room(drawn[:4], drawn) == [0, 2, 3]
