@@ -1,7 +1,7 @@
 """The kernel and the whole model, side by side with a scalar loop and PySAM's Battwatts.
 
 Run it from the project's root, on a quiet machine with nrel-pysam: python -m tests.benchmarks.speed
-It takes about 20 minutes and 9 GB. The rows appear as they finish.
+It takes about 35 minutes and 15 GB. The rows appear as they finish.
 """
 
 import multiprocessing
@@ -33,7 +33,7 @@ RUNS = {
     "10,000 households, 25 years": {"households": 10_000},
     "100,000": {"households": 100_000},
     "100,000, no dynamic contracts": {"households": 100_000, "supply.dynamic_contracts": False},
-    "1,000,000, 10 years": {"households": 1_000_000, "end_year": 2035},
+    "1,000,000": {"households": 1_000_000},
 }
 
 
