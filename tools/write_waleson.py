@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from abm.economics.cash_flows import price_path
 from abm.scenario.writing import toml_value
-from abm.studies.waleson.bottom_up import YEARS, demand_factors
+from abm.studies.waleson.bottom_up import YEARS, demand_factors, kit_prices_eur
 from abm.studies.waleson.settings import FIRST_YEAR, LAST_YEAR, Settings
 from abm.studies.waleson.top_down import tariff_of
 from tools import write_history
@@ -30,10 +30,7 @@ def waleson_toml() -> str:
     thesis = Settings()
     pv, battery, chp, prices, trends = thesis.pv, thesis.battery, thesis.chp, thesis.prices, thesis.base
     elapsed = np.arange(len(YEARS) + thesis.horizon_years)
-    pv_eur = price_path(pv.hardware_eur_per_kwp, trends.pv_hardware_share, elapsed)
-    pv_eur += price_path(pv.installation_eur_per_kwp, trends.pv_installation_share, elapsed)
-    battery_eur = price_path(battery.hardware_eur_per_kwh, trends.battery_hardware_share, elapsed)
-    battery_eur += price_path(battery.installation_eur_per_kwh, trends.battery_installation_share, elapsed)
+    pv_eur, battery_eur = kit_prices_eur(thesis, trends, elapsed)
     tariffs = [tariff_of(year, 0.0, prices, trends) for year in YEARS.tolist()]
     fee_eur = price_path(prices.grid_fee_eur, prices.grid_income_change_share, YEARS - FIRST_YEAR)
     efficiency, chp_efficiency = battery.round_trip_share**0.5, chp.efficiency.at(LAST_YEAR)

@@ -113,8 +113,7 @@ def simulate_options(
 
     `efficiency` is the battery's, each way.
     """
-    unweighted = Weights(np.zeros((0, 0, profiles.load.shape[1])), (), np.full(len(sites.pv_row), -1))
-    return weigh_options(profiles, sites, systems, efficiency, unweighted, control)[0]
+    return weigh_options(profiles, sites, systems, efficiency, control=control)[0]
 
 
 def weigh_options(
@@ -122,7 +121,7 @@ def weigh_options(
     sites: Sites,
     systems: Systems,
     efficiency: float,
-    weights: Weights,
+    weights: Weights | None = None,
     control: Control | None = None,
 ) -> tuple[Flows, Floats, Floats]:
     """As `simulate_options`. Also return the weighted sums as [kind, home, candidate], and the mean peak in kW.
@@ -130,6 +129,7 @@ def weigh_options(
     That is the mean over the control's periods of the highest deficit in each.
     """
     homes = len(sites.pv_row)
+    weights = weights or Weights(np.zeros((0, 0, profiles.load.shape[1])), (), np.full(homes, -1))
     shape = (homes, np.broadcast_shapes((homes, 1), *map(np.shape, systems))[1])
     task = _task(profiles, sites, systems, shape, efficiency, control)
     series, sets = np.ascontiguousarray(weights.series, np.float32), np.ascontiguousarray(weights.set_of_home, np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.arrays import Bools, Floats, Ints
-from abm.energy.dispatch import Profiles, Sites, Systems, Weights, simulate_options, weigh_options
+from abm.energy.dispatch import Profiles, Sites, Systems, simulate_options, weigh_options
 
 
 def size_grid(pv_kwp: ArrayLike, battery_kwh: ArrayLike) -> tuple[Floats, Floats]:
@@ -22,8 +22,7 @@ def backup_need(profiles: Profiles, sites: Sites, systems: Systems, efficiency: 
 
     Systems and results are [home, candidate]. `efficiency` is the battery's, each way.
     """
-    unweighted = Weights(np.zeros((0, 0, profiles.load.shape[1])), (), np.full(len(sites.pv_row), -1))
-    flows, _, peak_kw = weigh_options(profiles, sites, systems, efficiency, unweighted)
+    flows, _, peak_kw = weigh_options(profiles, sites, systems, efficiency)
     return flows.deficit_kwh, peak_kw
 
 

@@ -50,7 +50,7 @@ class Files:
         """Return the settings that point to a user's files. Scenarios that agree on these share their files."""
         from abm.scenario.loading import KEYS
 
-        named = {key: value for key, value, _ in scenario.walk() if key in KEYS.paths and value}
+        named = KEYS.given_paths(scenario)
         return named | ({"country": scenario.country} if is_country_path(scenario.country) else {})
 
     @classmethod

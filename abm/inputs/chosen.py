@@ -68,5 +68,5 @@ def measured_prices_eur_per_kwh(settings: files.Prices, timezone: str, weather: 
 
 def named_files(scenario: Scenario) -> dict[str, list[Path]]:
     """Return the user's files behind each setting that holds a path or a glob."""
-    named = {key: value for key, value, _ in scenario.walk() if key in KEYS.paths and value}
+    named = KEYS.given_paths(scenario)
     return {key: matching_files(value) if KEYS.paths[key] == GLOB else [Path(value)] for key, value in named.items()}

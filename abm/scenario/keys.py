@@ -32,6 +32,10 @@ class Keys(Generic[Settings]):
         self.paths = {key: about.unit for key, _, about in walked if about.unit in (FILE, GLOB)}
         self._sections = {key.partition(".")[0] for key in self.defaults if "." in key}
 
+    def given_paths(self, settings: Settings) -> dict[str, str]:
+        """Return the settings that hold a path or a glob, as far as they are set."""
+        return {key: value for key, value, _ in settings.walk() if key in self.paths and value}
+
     def parse(self, assignments: Iterable[str]) -> dict[str, Any]:
         """Read ``KEY=VALUE`` texts. A value is TOML, and text needs no quotes."""
         overrides: dict[str, Any] = {}

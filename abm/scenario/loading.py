@@ -65,8 +65,7 @@ def load_upload(name: str, content: bytes) -> Scenario:
         raise InputError(f"{name}: an uploaded scenario can extend only a shipped one ({', '.join(shipped_names())}).")
     given = _entries({"name": name.removesuffix(".toml"), "description": ""} | table, f"{name}: ", None)
     scenario = _checked(_merged(_from_file(SCENARIOS / f"{parent}.toml", ()) if parent else {}, given))
-    named = [key for key, value, _ in scenario.walk() if key in KEYS.paths and value]
-    if named := named + ["country"] * is_country_path(scenario.country):
+    if named := list(KEYS.given_paths(scenario)) + ["country"] * is_country_path(scenario.country):
         raise InputError(
             f"{name}: {named[0]} names a file, which an upload may not. Give the scenario to `serve` instead."
         )

@@ -16,7 +16,7 @@ from abm.energy.sizing import backup_need, cheapest, size_grid
 from abm.year.operation import Operation
 from abm.year.prices import Prices
 from abm.year.settlement import bare_usage
-from abm.year.technologies import technologies
+from abm.year.technologies import mean_lives_years, technologies
 from abm.year.world import World
 
 _STEPS = np.linspace(0, 1, 11)  # of the roof, and of the largest battery
@@ -81,7 +81,7 @@ class ParityOffers:
 
         sizes = (pv_kwp, battery_kwh, peak_kw * scenario.backup.peak_factor)
         cost_eur = backup_kwh * npv_eur(0, self._fuel_eur_per_kwh, rate)
-        lives = (scenario.pv.life_years, scenario.battery.life_years, scenario.backup.life_years)
+        lives = mean_lives_years(scenario)
         for size, life_years, path in zip(sizes, lives, zip(*self._technologies, strict=True), strict=True):
             prices_eur = np.array([(kind.fixed_eur, kind.eur_per_unit) for kind in path]).T
             fixed_eur, each_eur = lifetime_cost_eur(prices_eur, path[0].upkeep_share, round(life_years), rate)

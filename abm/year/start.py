@@ -7,7 +7,7 @@ import numpy as np
 from abm.agents.attitudes import household_attitudes, investor_attitudes
 from abm.agents.community import Commons
 from abm.agents.household import Population
-from abm.agents.kit import ByKind, Kit
+from abm.agents.kit import Kit
 from abm.draws import Draws, pick
 from abm.errors import InputError, warn
 from abm.grid.cables import Names, Network, kind_of, lay_out, transformer_kva
@@ -25,6 +25,7 @@ from abm.year.country import Assets, Country, Nation
 from abm.year.library import BALCONY_PLANES, flat_roof_row, library, pv_rows
 from abm.year.reinforcement import fit_to_start
 from abm.year.starting_kit import keen_where_pv_is, starting_kit
+from abm.year.technologies import mean_lives_years
 from abm.year.world import World
 
 
@@ -46,7 +47,7 @@ def build_country(scenario: Scenario) -> Country:
     kit, places = starting_kit(scenario, area, investors, yield_kwh_per_kwp, draws), len(homes.neighbourhoods)
     if scenario.behaviour.rule == "parity":
         _check_has_no_kit(timeline, kit)
-    lives = ByKind(scenario.pv.life_years, scenario.battery.life_years, scenario.backup.life_years)
+    lives = mean_lives_years(scenario)
     side = pick(np.ones(len(BALCONY_PLANES)), draws.uniform("balcony side", count))
     balcony_row = len(homes.orientation.categories) + side
     country = Country(

@@ -14,7 +14,7 @@ from abm.inputs.tables import shipped_figures, shipped_table
 from abm.scenario.loading import baselines
 from abm.scenario.settings import Scenario
 from abm.year.candidates import SMALLEST
-from abm.year.technologies import technologies
+from abm.year.technologies import mean_lives_years, technologies
 
 # Assumptions: those who bought were those whom PV suited best, but for some luck, and they sized it to their demand.
 _ADOPTION_KEENNESS_CORRELATION = 0.95
@@ -52,7 +52,7 @@ def starting_kit(scenario: Scenario, area: Area, investors: Attitudes, yield_kwh
         1 + pick(np.ones(2 * scenario.start.battery_age_years - 1), draws.uniform("battery vintage", count)),
         np.zeros(count, int),
     )
-    lives = (scenario.pv.life_years, scenario.battery.life_years, scenario.backup.life_years)
+    lives = mean_lives_years(scenario)
     devices = (
         Devices(
             size=size,

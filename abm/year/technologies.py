@@ -23,6 +23,11 @@ def technologies(scenario: Scenario, year: int) -> ByKind[Technology]:
     )
 
 
+def mean_lives_years(scenario: Scenario) -> ByKind[float]:
+    """Return how long each kind of kit lasts on average."""
+    return ByKind(scenario.pv.life_years, scenario.battery.life_years, scenario.backup.life_years)
+
+
 def _learned_eur(price_eur: YearTable, kind: Pv | Battery, years: range) -> float:
     """Return the price in the last of these years: from its table, or along a learning curve from the first."""
     if kind.learning_rate is None:

@@ -24,6 +24,7 @@ from abm.scenario.timeline import Timeline
 from abm.year.country import Assets, Country
 from abm.year.operation import Operation
 from abm.year.prices import Prices, Quote
+from abm.year.technologies import mean_lives_years
 from abm.year.world import World
 
 # An assumption. It decides which feed-in tariff the panels have, where there is one.
@@ -87,10 +88,7 @@ def staged(market: Market, behind: Behind, plane: int, roof_m2: float, year: int
         gas_m3=0 * one,
         income_eur=one,
     )
-    behaviour, lives = (
-        scenario.behaviour,
-        ByKind(*(kind.life_years for kind in (scenario.pv, scenario.battery, scenario.backup))),
-    )
+    behaviour, lives = scenario.behaviour, mean_lives_years(scenario)
     attitudes = Attitudes(*[0 * one] * len(Attitudes._fields))._replace(
         discount_rate=behaviour.discount_rate * one, outage_hours=behaviour.outage_hours * one
     )

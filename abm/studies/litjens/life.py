@@ -108,7 +108,6 @@ def over_life(
     for row in range(min(len(suns), years)):
         turns = np.s_[..., row :: len(suns)]
         sites = own_rows(len(load_kwh))._replace(pv_row=np.full(len(load_kwh), row))
-        these = Systems(*(np.asarray(field)[turns] if np.ndim(field) else field for field in systems))
-        flows[turns] = simulate_options(known, sites, these, efficiency)
+        flows[turns] = simulate_options(known, sites, systems.take(turns), efficiency)
     pv_kwh = np.multiply(systems.pv_kwp, np.resize(profiles.yield_kwh_per_kwp, years))
     return Balance.of(load_kwh.sum(axis=1, keepdims=True, dtype=float), pv_kwh, Flows(*flows))

@@ -40,7 +40,7 @@ def exact_checks(settings: Settings) -> list[Check]:
             Check(f"Paper's system: saving, {name}, EUR", row.saving_eur, saved, note=_CIRCULAR),
             Check(f"Paper's system: feed-in, {name}, EUR", row.feed_in_eur, sold, rounding_eur, cause),
         ]
-    new = settings.model_copy(update={"pv": settings.pv.model_copy(update={"ageing_share": 0.0})})
+    new = settings.changed({"pv.ageing_share": 0.0})
     bare = 100 * accounting.paper_lcoe_eur_per_kwh(year, new)
     two = Year(*(field[:2] for field in year))
     full = 100 * accounting.full_lcoe_eur_per_kwh(two, new, settings.corrected)
@@ -53,7 +53,7 @@ def exact_checks(settings: Settings) -> list[Check]:
     _, _, once, upkeep, _ = accounting.corrections(settings).values()
     # The paper's saving takes off its LCOE as printed, to one decimal.
     value = settings.prices.own_use_eur_per_kwh - table.lcoe_ct.iloc[0] / 100
-    printed = new.model_copy(update={"prices": new.prices.model_copy(update={"own_use_eur_per_kwh": value})})
+    printed = new.changed({"prices.own_use_eur_per_kwh": value})
     for label, system, prices, rules in (
         ("published accounting", as_sold, printed, all_sold.model_copy(update={"subtract_lcoe": False})),
         ("balance closed, counted once", year, new, once),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Floats
+from abm.arrays import Floats, Ints
 from abm.economics.appraisal import annuity_years, npv_eur
 from abm.economics.cash_flows import lifetime_cost_eur, price_path
 from abm.energy.backup import backup_gas_m3_per_kwh
@@ -63,15 +63,22 @@ def simulate_candidates(types: pd.DataFrame, profiles: Profiles, settings: Setti
     return Candidates(np.outer(types.demand_kwh, factors)[..., None], pv_kwp, battery_kwh, chp_kwh, chp_kw)
 
 
+def kit_prices_eur(settings: Settings, trends: Trends, elapsed: Ints) -> tuple[Floats, Floats]:
+    """Return the installed price of a kWp and of a kWh, so many years after the first."""
+    pv, battery = settings.pv, settings.battery
+    pv_eur = price_path(pv.hardware_eur_per_kwp, trends.pv_hardware_share, elapsed)
+    pv_eur += price_path(pv.installation_eur_per_kwp, trends.pv_installation_share, elapsed)
+    battery_eur = price_path(battery.hardware_eur_per_kwh, trends.battery_hardware_share, elapsed)
+    battery_eur += price_path(battery.installation_eur_per_kwh, trends.battery_installation_share, elapsed)
+    return pv_eur, battery_eur
+
+
 def cheapest_systems(candidates: Candidates, settings: Settings, trends: Trends) -> OffGrid:
     """Return the candidate with the lowest LCOE, for each type and year."""
     pv, battery, chp, rate = settings.pv, settings.battery, settings.chp, settings.discount_rate
     elapsed = (YEARS - FIRST_YEAR)[:, None] + np.arange(settings.horizon_years + 1)  # [year of purchase, age]
     efficiency = np.array([chp.efficiency.at(year) for year in YEARS.tolist()])[:, None]
-    pv_eur = price_path(pv.hardware_eur_per_kwp, trends.pv_hardware_share, elapsed)
-    pv_eur += price_path(pv.installation_eur_per_kwp, trends.pv_installation_share, elapsed)
-    battery_eur = price_path(battery.hardware_eur_per_kwh, trends.battery_hardware_share, elapsed)
-    battery_eur += price_path(battery.installation_eur_per_kwh, trends.battery_installation_share, elapsed)
+    pv_eur, battery_eur = kit_prices_eur(settings, trends, elapsed)
     chp_eur = np.full(elapsed.shape, chp.price_eur_per_kw) / (efficiency if chp.priced_on == "gas_input" else 1)
     gas_m3 = candidates.chp_kwh * backup_gas_m3_per_kwh(1.0) / efficiency
     # The first year pays the gas price of the year of purchase.
