@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from abm.reports import figures, style
+from abm.reports.charts import of_run, static
 from abm.reports.maps import draw_neighbourhood, map_legend
 from abm.reports.results import Results
 from abm.reports.wording import magnitude
@@ -36,7 +37,7 @@ def _figure(height_px: int, rows: int, columns: int, **margins: float) -> tuple[
 
 def _overview_series(results: Results, unit_eur: float) -> list[dict[str, pd.Series]]:
     yearly = results.yearly.set_index("year")
-    burdens = figures.by_group(results, "income", "cost_income_share", 100)
+    burdens = of_run._by_group(results, "income", "cost_income_share", 100)
     shares = {"pv": "pv", "battery": "battery", "trading": "p2p", "off_grid": "offgrid"}
     return [
         {key: 100 * yearly[f"{name}_share"] for key, name in shares.items()},
@@ -52,7 +53,7 @@ def overview(results: Results, pinned: Results | None, end_year: int) -> Figure:
     unit_eur, unit = magnitude(results.yearly.network_cost_eur.max(), "euros")
     adoption, _, groups, accounts = _overview_series(results, unit_eur)
     style.lines(axes[0], "Adoption", "% of homes", adoption)
-    style.bars(axes[1], "Mean bill by part", "euros a year", figures.bill_parts(results), total=True)
+    static.draw(axes[1], of_run.mean_bill(results))
     style.lines(axes[2], "Who pays: the full cost of power", "% of income", groups)
     style.lines(axes[3], "The grid operator's accounts", unit, accounts)
     for panel, earlier in zip(axes, _overview_series(pinned, unit_eur) if pinned else [{}] * 4, strict=True):
@@ -82,7 +83,9 @@ def tariffs(results: Results) -> Figure:
 
 def who_pays(results: Results) -> Figure:
     """What each group pays the network, and the part of its income that power takes."""
-    figure = figures.who_pays(results, ("network_eur", "cost_income_share"))
+    figure = style.figure_of(
+        [of_run.burden(results, c, g) for c in ("network_eur", "cost_income_share") for g in of_run.GROUPINGS], 3
+    )
     figure.set_figheight(6)
     return figure
 
