@@ -14,6 +14,7 @@ from abm.arrays import Floats, Ints
 HOURS = 8760
 # Any common year would do. This one begins on a Tuesday, as the measured homes behind the load generator do.
 CALENDAR_YEAR = 2013
+SEASONS = {"winter": (12, 1, 2), "summer": (6, 7, 8)}  # their months
 
 
 def utc_times(step_minutes: int = 60) -> pd.DatetimeIndex:
@@ -33,14 +34,21 @@ def month_edges() -> Ints:
     return np.append(np.flatnonzero(np.diff(utc_times().month, prepend=0)), HOURS)
 
 
-def mean_winter_day(series: Floats, timezone: str) -> Floats:
-    """Return the mean of December to February by local hour. Hours lie along the last axis."""
+def mean_day(series: Floats, season: str, timezone: str) -> Floats:
+    """Return the mean day of one of the `SEASONS` by local hour. Hours lie along the last axis."""
     days = series.reshape(*series.shape[:-1], HOURS // 24, 24)
-    march, december = month_edges()[[2, 11]] // 24
-    total = days[..., :march, :].sum(axis=-2, dtype=float) + days[..., december:, :].sum(axis=-2, dtype=float)
-    return np.roll(total / (march + HOURS // 24 - december), _first_local_hour(timezone), axis=-1)
+    first_day = month_edges() // 24
+    months = [days[..., first_day[month - 1] : first_day[month], :] for month in SEASONS[season]]
+    mean = sum(month.sum(axis=-2, dtype=float) for month in months) / sum(month.shape[-2] for month in months)
+    return np.roll(mean, _local_hours(timezone)[month_edges()[SEASONS[season][0] - 1]], axis=-1)
+
+
+def hours_of_local_day(hour: Ints, timezone: str) -> Ints:
+    """Return the 24 hours from the local midnight before each of some hours. The year wraps round."""
+    midnight = hour - _local_hours(timezone)[hour]
+    return (midnight[:, None] + np.arange(24)) % HOURS
 
 
 @cache
-def _first_local_hour(timezone: str) -> int:
-    return int(local_times(timezone)[0].hour)
+def _local_hours(timezone: str) -> Ints:
+    return local_times(timezone).hour.to_numpy()

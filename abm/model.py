@@ -1,11 +1,12 @@
 """The Mesa model: one step is one year, in six stages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 import networkx as nx
+import pandas as pd
 
 from abm.agents.community import Community
 from abm.agents.dso import Dso
@@ -17,7 +18,7 @@ from abm.agents.rules import DecisionRule, own_rules
 from abm.agents.supplier import Supplier
 from abm.agents.tariff_rules import CostRecovery, TariffRule
 from abm.errors import warn
-from abm.interface.arguments import check_household_class, check_rule, chosen_scenario
+from abm.interface.arguments import check_household_class, check_number, check_rule, chosen_scenario
 from abm.interface.base import MesaModel
 from abm.interface.collector import YearlyCollector
 from abm.interface.fixed import FixedList, SetOnce
@@ -27,6 +28,7 @@ from abm.interface.space import network_space
 from abm.reports.results import Results
 from abm.results.recorder import Recorder
 from abm.sample.drawing import draw_sample
+from abm.sample.sample import Sample
 from abm.scenario.idle import idle_settings
 from abm.scenario.loading import DEFAULT_SCENARIO, load_scenario
 from abm.scenario.settings import Scenario
@@ -39,6 +41,7 @@ from abm.year.conditions.markets import Markets
 from abm.year.conditions.rules import Rules
 from abm.year.conditions.stage import conditions
 from abm.year.conditions.tariffs import Quote
+from abm.year.record.hours import LastYear, home_hours, transformer_hours
 from abm.year.record.nation import yearly_figures
 from abm.year.reprice.stage import close_plain_books, set_prices
 from abm.year.settle.books import write_ledger
@@ -159,22 +162,23 @@ class SpiralModel(MesaModel):
 
         # 4. Everybody pays.
         transfers = total(block.settle(now, market) for block in blocks)
-        ledger = write_ledger(now, transfers, volumes, setters)
+        upstream = state.outturn.coming_upstream
+        ledger = write_ledger(now, transfers, volumes, upstream, setters)
         self.dso.close_year(ledger.net_eur(now.year, self.dso.account))
 
         # 5. The year is recorded.
         record = total(block.record(now) for block in blocks)
-        weight = self._sample.homes.weight
-        figures = yearly_figures(now, market, volumes, ledger, record, setters, self._start.standard_home, weight)
+        figures = yearly_figures(now, market, volumes, upstream, ledger, record, setters, self._start.standard_home)
         self._recorder.add_year(figures, record.rows, ledger, self.dso.warnings)
 
         # 6. The DSO reinforces, and all set next year's prices. Feedback is what the counterfactual lacks.
         requests = total(block.plan_works(now) for block in blocks)
         granted = self.dso.grant(now.settings, now.year, requests, state.stock.neighbourhoods)
         grid_costs = total(block.build(now, granted) for block in blocks)
-        state.outturn = Outturn(volumes, grid_costs, market.mean_eur_per_kwh)
-        state.counterfactual = self._start.counterfactual.step(now, markets)
-        close_plain_books(now, self.dso, state.counterfactual)
+        state.outturn = Outturn(volumes, grid_costs, upstream.after(volumes), market.mean_eur_per_kwh)
+        plain_upstream = state.counterfactual.coming_upstream
+        state.counterfactual = self._start.counterfactual.step(now, markets, state.counterfactual)
+        close_plain_books(now, self.dso, state.counterfactual.volumes, plain_upstream)
         set_prices(now.next_year, state, setters)
 
         state.year += 1
@@ -212,8 +216,7 @@ class SpiralModel(MesaModel):
 
     def results(self) -> Results:
         """Return the `Results` of the years simulated so far."""
-        if self.year == self.settings.start_year:
-            raise RuntimeError("no year has been simulated yet: call step() first")
+        self._check_stepped()
         tables = self._recorder.tables(
             scenario=load_scenario(self.settings, {"end_year": self.year - 1}),
             cables=total(block.cable_rows() for block in self._blocks),
@@ -222,6 +225,54 @@ class SpiralModel(MesaModel):
             input_sha256=self._series.input_sha256,
         )
         return Results.of(tables)
+
+    def home_hours(self, household: int) -> pd.DataFrame:
+        """Return one home's hours in the last simulated year. ``docs/outputs.md`` explains the columns.
+
+        Parameters
+        ----------
+        household : int
+            Its number.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each hour in UTC: its loads, PV, battery and exchange with the grid [kWh].
+
+        Examples
+        --------
+        >>> import abm
+        >>> model = abm.SpiralModel(households=30, **{"loads.shapes": 4})
+        >>> model.step()
+        >>> len(model.home_hours(7))
+        8760
+        """
+        check_number("household", household, len(self.households))
+        return home_hours(self._last_year(lambda part: part.first_home <= household), household)
+
+    def transformer_hours(self, neighbourhood: int) -> pd.DataFrame:
+        """Return one transformer's hours in the last simulated year. ``docs/outputs.md`` explains the columns.
+
+        Parameters
+        ----------
+        neighbourhood : int
+            Its number.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The sum of its connected homes' `home_hours`, what shared kit adds, and what the transformer carries [kWh].
+
+        Examples
+        --------
+        >>> import abm
+        >>> model = abm.SpiralModel(households=30, **{"loads.shapes": 4})
+        >>> model.step()
+        >>> bool(model.transformer_hours(0).transformer_kwh.max() > 0)
+        True
+        """
+        check_number("neighbourhood", neighbourhood, len(self.communities))
+        return transformer_hours(self._last_year(lambda part: part.first_neighbourhood <= neighbourhood), neighbourhood)
 
     @property
     def year(self) -> int:
@@ -251,6 +302,16 @@ class SpiralModel(MesaModel):
         if self._grid is None:
             self._grid = network_space(self.graph, self.households, self._sample.homes.neighbourhoods, self.random)
         return self._grid
+
+    def _check_stepped(self) -> None:
+        if self.year == self.settings.start_year:
+            raise RuntimeError("no year has been simulated yet: call step() first")
+
+    def _last_year(self, begins_before: Callable[[Sample], bool]) -> LastYear:
+        """Return that of the last block that begins before some home or neighbourhood."""
+        self._check_stepped()
+        block = next(block for block in reversed(self._blocks) if begins_before(block.sample))
+        return LastYear(block.sample, block.operation, self.settings.battery.efficiency)
 
     def _forked(self, overrides: Mapping[str, Any] | None, shared: Sequence[Any]) -> Self:
         fork = copy_of(self, shared)

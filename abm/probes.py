@@ -3,10 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from abm.energy.dispatch import hourly_load_kwh, simulate_homes
 from abm.errors import held_warnings
 from abm.inputs.series import Series
 from abm.interface.forking import CopyError
@@ -44,23 +40,6 @@ def coming_conditions(model: SpiralModel) -> Conditions:
 def faced_quotes(model: SpiralModel) -> Sequence[Quote]:
     """Return the prices that households went by in the last simulated year."""
     return last_conditions(model).tariffs.quotes
-
-
-def home_hours(model: SpiralModel, household: int) -> pd.DataFrame:
-    """Return one home's demand, PV and exchange in each hour of the last simulated year, before the DSO curtails."""
-    block = next(block for block in reversed(model._blocks) if block.sample.first_home <= household)
-    row = household - block.sample.first_home
-    last = block.operation
-    profiles = last.loads.profiles
-    sites = last.loads.sites.take(slice(row, row + 1))
-    systems = last.systems.take(slice(row, row + 1))
-    _, exchange_kwh = simulate_homes(profiles, sites, systems, model.settings.battery.efficiency, last.control)
-    hours = {
-        "demand_kwh": hourly_load_kwh(profiles, sites, np.asarray(systems.import_limit_kw).item()).ravel(),
-        "pv_kwh": np.multiply(systems.pv_kwp, profiles.pv_kwh_per_kwp[sites.pv_row[0]]),
-        "exchange_kwh": exchange_kwh.ravel(),
-    }
-    return pd.DataFrame(hours)
 
 
 def standard_bill(model: SpiralModel, quotes: Sequence[Quote] | None = None) -> StandardBill:

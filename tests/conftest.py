@@ -88,7 +88,8 @@ def levers(run_once, local):
     kept = {"export.limit_kw_per_kwp": 0.5, "export.pay_at_negative_prices": False, "network.prosumer_fee_eur": 50}
     policies = [
         {"from_year": 2027, "phase_in_years": 2, "network": network, "support": support, "export": export},
-        {"from_year": 2027, "reserve.eur_per_kw": 56},
+        {"from_year": 2027, "reserve.eur_per_kw": 56, "grid.throttle_kw": 2, "network.throttle_discount_eur": 100},
+        {"from_year": 2030, "network.price_cap_years": 2, "network.write_off_share": 0.3},
         {"from_year": 2028, "existing_owners_keep_years": 3, "network.export_eur_per_kwh": 0.01} | kept,
     ]
     settings = {"end_year": 2033, "balcony.allowed": True, "microgrid.vote_share": 0.05, "policy": policies}

@@ -33,6 +33,8 @@ LEVERS = {
     "cap": PER_KWH
     | {"loads.demand_index": {2026: 1, 2030: 0.6}}
     | policy({"network.max_rise_share": 0}, until_year=2029),
+    "price cap": PER_KWH | GROWTH | policy({"network.price_cap_years": 2, "network.write_off_share": 0.5}),
+    "throttling": GROWTH | FIXED_PATH | {"grid.throttle_kw": 4.2, "network.throttle_discount_eur": 100},
     "subsidy and fee": {"network.subsidy_share": 0.9, "network.prosumer_fee_eur": 200},
     "spared owners": policy({"network.prosumer_fee_eur": 80}, existing_owners_keep_years=1),
     "market price": PER_KWH | {"export.market_price": True, "export.pay_at_negative_prices": False},
@@ -67,7 +69,9 @@ def test_cutting_the_loop_changes_nothing_where_nobody_decides(correction_share)
 def test_under_a_flat_fee_with_nobody_leaving_only_reinforcement_can_lift_the_tariff(baseline):
     yearly = baseline.yearly
     assert not yearly.offgrid_share.any()
-    works_share = yearly.network_works_eur / (yearly.network_cost_eur - yearly.network_works_eur)
+    works_eur = yearly.network_works_eur + yearly.upstream_cost_eur
+    works_share = works_eur / (yearly.network_cost_eur - works_eur)
     assert (yearly.network_uplift_share <= works_share + 1e-12).all()
-    unbuilt = abm.run(baseline.scenario, {"grid.build_limit_share": 0, "end_year": 2034}).yearly
+    no_works = {"grid.build_limit_share": 0, "grid.upstream_eur_per_kw": 0}
+    unbuilt = abm.run(baseline.scenario, no_works | {"end_year": 2034}).yearly
     assert not unbuilt.network_uplift_share.any() and unbuilt.pv_mwp.iloc[-1] > unbuilt.pv_mwp.iloc[0]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.probes import home_hours, insides
+from abm.probes import insides
 from abm.results.folder import TABLES
 
 TINY = {"households": 120, "stock.homes_per_neighbourhood": 60, "loads.shapes": 8, "end_year": 2030}
@@ -136,4 +136,4 @@ def test_one_block_or_many_give_the_same_tables(request, monkeypatch, run, block
     home = model.households[-1]
     assert (home.number, home.neighbourhood, home.bill_eur) == (last.household, last.neighbourhood, last.bill_eur)
     assert model.households[model.communities[-1].homes][-1] is home
-    assert home_hours(model, home.number).demand_kwh.sum() == pytest.approx(last.demand_kwh, rel=1e-4)
+    assert model.home_hours(home.number).demand_kwh.sum() == pytest.approx(last.demand_kwh, rel=1e-4)

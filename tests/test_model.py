@@ -91,10 +91,10 @@ def test_the_dso_prices_from_last_years_volume_and_recovers_what_it_missed(stres
     cars = {"cars.share": {2026: 0, 2027: 1}, "cars.smart_share": 0, "grid.build_limit_share": 1}
     yearly = abm.run(stress.scenario, cars | {"end_year": 2032}).yearly
     assert not yearly.network_collapsed.any()
-    # The modelled reinforcement takes the place of 15 % of the assumed growth.
-    budget_eur = 8_274_506 * (394.11 + 0.85 * np.interp(yearly.year, [2026, 2040], [0, 690 - 394.11]))
+    # The modelled reinforcement takes the place of 30 % of the assumed growth.
+    budget_eur = 8_274_506 * (394.11 + 0.7 * np.interp(yearly.year, [2026, 2040], [0, 690 - 394.11]))
     allowed_eur = budget_eur * (1 - 0.1 * yearly.offgrid_share.shift()) + yearly.network_deficit_eur.shift()
-    allowed_eur += yearly.network_works_eur
+    allowed_eur += yearly.network_works_eur + yearly.upstream_cost_eur
     assert yearly.network_works_eur.iloc[-1] > 0
     by_hand = allowed_eur / (1e6 * yearly.import_gwh.shift())
     assert yearly.network_eur_per_kwh[1:].tolist() == pytest.approx(by_hand[1:], rel=1e-6)

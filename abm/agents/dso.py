@@ -8,17 +8,15 @@ from typing import NamedTuple
 import mesa
 
 from abm.agents.member import Member
-from abm.agents.tariff_rules import RateCase, TariffRule, checked_prices, revenue_shares
-from abm.arrays import ratio
+from abm.agents.tariff_levels import at_ceiling, at_level, highest_prices, level_of, under_ceiling
+from abm.agents.tariff_rules import RateCase, TariffRule, checked_prices
+from abm.economics.appraisal import annuity_years
 from abm.economics.bills import NetworkPrices, PvTerms, Usage
-from abm.economics.pricing import network_prices
 from abm.scenario.settings import Scenario
 from abm.state.nation import NetworkTariff, NetworkTariffs, State
 from abm.state.totals import GridCosts
 
 _TREND_WINDOW_YEARS = 3
-_NO_LIMITS = NetworkPrices(*[float("inf")] * len(NetworkPrices._fields))
-_ROUNDING = 1 + 1e-9
 _FEES_EXCEED_COST = (
     "network.prosumer_fee_eur and network.export_eur_per_kwh raise more than the DSO's cost, after any subsidy. Its "
     "other prices are then zero, and it runs a surplus."
@@ -32,6 +30,7 @@ class CostBase(NamedTuple):
     terms: PvTerms  # the means over all homes
     customers: float  # homes with a connection of their own
     grid_costs: GridCosts
+    upstream_kw: float  # what the grid above the transformers has had to grow by
 
 
 class Request(NamedTuple):
@@ -74,6 +73,11 @@ class Dso(Member):
         self._state.deficit_eur = eur
 
     @property
+    def owners_loss_eur(self) -> float:
+        """What it has failed to raise under a price cap, and may never raise; negative for a gain."""
+        return self._state.owners_loss_eur
+
+    @property
     def collapsed(self) -> bool:
         """Whether the tariff has reached its ceiling."""
         return self._tariffs.collapsed
@@ -81,9 +85,7 @@ class Dso(Member):
     @property
     def uplift_share(self) -> float:
         """How far the tariff lies above the plain one, on the counterfactual's usage."""
-        plain = self._tariffs.plain
-        with_prices_in_force = replace(plain, prices=self.prices)
-        return float(ratio(with_prices_in_force.revenue_eur(plain.usage), plain.revenue_eur(plain.usage), 1.0)) - 1
+        return level_of(self.prices, self._tariffs.plain) - 1
 
     @property
     def trend(self) -> float:
@@ -110,27 +112,39 @@ class Dso(Member):
             return 1.0
         return (self._level_eur(plain, year) / then_eur) ** (1 / (year - first_year))
 
-    def cost_eur(self, settings: Scenario, year: int, customers: float, grid_costs: GridCosts) -> float:
+    def cost_eur(self, settings: Scenario, year: int, base: CostBase) -> float:
         """Return the year's cost. Most of it stays when homes leave.
 
-        The assumed growth already holds some low-voltage reinforcement. The modelled works take its place.
+        The assumed growth already holds some reinforcement, below the transformers and above them. What the model
+        builds takes its place.
         """
+        grid = settings.grid
         path = settings.network.cost_eur_per_household
         growth_eur = max(path.at(year) - path.at(settings.start_year), 0)
-        per_home_eur = path.at(year) - settings.grid.modelled_growth_share * growth_eur
-        leavers = self._state.start_customers - customers
+        per_home_eur = path.at(year) - (grid.modelled_growth_share + grid.upstream_growth_share) * growth_eur
+        leavers = self._state.start_customers - base.customers
         homes = self._state.start_customers - settings.network.avoidable_cost_share * leavers
-        return max(per_home_eur * homes + grid_costs.built_eur - grid_costs.handed_over_eur, 0.0)
+        local_eur = base.grid_costs.built_eur - base.grid_costs.handed_over_eur
+        return max(per_home_eur * homes + local_eur + self.upstream_eur(settings, base.upstream_kw), 0.0)
+
+    @staticmethod
+    def upstream_eur(settings: Scenario, upstream_kw: float) -> float:
+        """Return the yearly cost of what was added to the grid above the transformers."""
+        grid = settings.grid
+        return grid.upstream_eur_per_kw * upstream_kw / float(annuity_years(grid.capital_rate, grid.life_years))
 
     def close_year(self, result_eur: float) -> None:
-        """Carry the year's profit or loss forward."""
-        self._state.deficit_eur -= result_eur
+        """Carry the year's profit or loss forward. Under a price cap it is the owners'."""
+        if self._tariffs.reviewed_year is None:
+            self._state.deficit_eur -= result_eur
+        else:
+            self._state.owners_loss_eur -= result_eur
 
     def close_plain_year(self, settings: Scenario, year: int, base: CostBase, battery_eur: float) -> None:
         """Do the same for the plain tariff, on the counterfactual's year."""
         revenue_eur = replace(self._tariffs.plain, terms=base.terms).revenue_eur(base.usage)
         own_share = 1 - settings.network.subsidy_share.at(year)
-        cost_eur = own_share * self.cost_eur(settings, year, base.customers, base.grid_costs) + battery_eur
+        cost_eur = own_share * self.cost_eur(settings, year, base) + battery_eur
         self._state.plain_deficit_eur += cost_eur - revenue_eur
 
     @staticmethod
@@ -147,11 +161,27 @@ class Dso(Member):
         """Set the prices of `year` from the year before, as it was and as it would have been."""
         last = self._state.network.get(year - 1)
         plain = self._budget(settings, year, plain_base, self._state.plain_deficit_eur, last.plain if last else None)
-        in_force = plain = replace(plain, prices=self._priced(settings, year, plain, plain))
-        if settings.feedback.network:
-            own = self._budget(settings, year, base, self._state.deficit_eur, last.in_force if last else None)
-            in_force = replace(own, prices=self._priced(settings, year, own, plain))
-        self._state.network[year] = NetworkTariffs(in_force, plain, _at_ceiling(settings, year, in_force.prices, plain))
+        plain = replace(plain, prices=self._priced(settings, year, plain, plain))
+        reviewed_year = _reviewed_year(settings, year, last)
+
+        def covering(deficit_eur: float) -> NetworkTariff:
+            """The tariff that raises the cost, and a part of a deficit, from last year's real volumes."""
+            own = self._budget(settings, year, base, deficit_eur, last.in_force if last else None)
+            return replace(own, prices=self._priced(settings, year, own, plain))
+
+        # The plain deficit holds only what ordinary growth and the weather did, which every regulator allows for.
+        if settings.network.held_level is not None:
+            in_force = _held(settings, covering(plain.deficit_eur), plain, settings.network.held_level)
+        elif not settings.feedback.network:
+            in_force = plain
+        elif reviewed_year is None:
+            in_force = covering(self._state.deficit_eur)
+        elif last and reviewed_year < year:
+            in_force = _held(settings, covering(plain.deficit_eur), plain, level_of(last.in_force.prices, last.plain))
+        else:
+            in_force = _after_write_off(settings, covering(plain.deficit_eur), plain)
+        collapsed = at_ceiling(settings, year, in_force.prices, plain)
+        self._state.network[year] = NetworkTariffs(in_force, plain, collapsed, reviewed_year)
 
     def quote(
         self, settings: Scenario, rules_year: int, terms: PvTerms, growth: float, plain: bool = False
@@ -176,7 +206,7 @@ class Dso(Member):
     ) -> NetworkTariff:
         """Return a tariff with its allowed revenue, and no prices yet."""
         network = settings.network
-        cost_eur = self.cost_eur(settings, year, base.customers, base.grid_costs)
+        cost_eur = self.cost_eur(settings, year, base)
         subsidy_eur = network.subsidy_share.at(year) * cost_eur
         wanted_eur = cost_eur + network.correction_share * deficit_eur
         if last and network.max_rise_share is not None:
@@ -206,25 +236,29 @@ class Dso(Member):
             timed_kwh=budget.usage.timed_kwh,
             peak_kw=budget.usage.peak_kw,
             last_prices=budget.last_prices,
-            highest_prices=_highest_prices(settings, year, plain),
+            highest_prices=highest_prices(settings, year, plain),
             settings=settings,
         )
-        prices = checked_prices(self._rule.prices(case))
-        of_ceiling = _share_of_ceiling(settings, prices, plain)
-        return NetworkPrices(*(price / of_ceiling for price in prices)) if of_ceiling > _ROUNDING else prices
+        return under_ceiling(settings, checked_prices(self._rule.prices(case)), plain)
 
 
-def _highest_prices(settings: Scenario, year: int, plain: NetworkTariff) -> NetworkPrices:
-    most_eur = settings.feedback.price_ceiling * plain.cost_eur
-    return network_prices(most_eur, revenue_shares(settings, year), plain.usage, _NO_LIMITS)
+def _reviewed_year(settings: Scenario, year: int, last: NetworkTariffs | None) -> int | None:
+    """Return the first year of the price cap's period, or None without a cap."""
+    period_years = settings.network.price_cap_years
+    if period_years is None:
+        return None
+    if last and last.reviewed_year is not None and year < last.reviewed_year + period_years:
+        return last.reviewed_year
+    return year
 
 
-def _share_of_ceiling(settings: Scenario, prices: NetworkPrices, plain: NetworkTariff) -> float:
-    return float(ratio(prices.revenue_eur(plain.usage), settings.feedback.price_ceiling * plain.cost_eur))
+def _held(settings: Scenario, tariff: NetworkTariff, plain: NetworkTariff, level: float) -> NetworkTariff:
+    """Return a tariff with the same mix of prices, at a given level whatever that raises."""
+    held = replace(tariff, prices=under_ceiling(settings, at_level(tariff.prices, plain, level), plain))
+    return replace(held, allowed_eur=held.revenue_eur(held.usage))
 
 
-def _at_ceiling(settings: Scenario, year: int, prices: NetworkPrices, plain: NetworkTariff) -> bool:
-    """Tell whether one price stands at its own ceiling, or all together at theirs."""
-    highest = _highest_prices(settings, year, plain)
-    one_is = any(0 < most == price for price, most in zip(prices, highest, strict=True))
-    return one_is or _share_of_ceiling(settings, prices, plain) * _ROUNDING >= 1
+def _after_write_off(settings: Scenario, tariff: NetworkTariff, plain: NetworkTariff) -> NetworkTariff:
+    """What the tariff must raise beyond the plain level pays for assets that homes no longer use: they are stranded."""
+    level = level_of(tariff.prices, plain)
+    return _held(settings, tariff, plain, level - settings.network.write_off_share * max(level - 1, 0))

@@ -11,7 +11,6 @@ import pandas as pd
 
 from abm.errors import InputError, held_warnings
 from abm.model import SpiralModel
-from abm.probes import home_hours
 from abm.reports.results import Results
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
@@ -83,7 +82,7 @@ class Session:
     def hours(self, household: int) -> pd.DataFrame:
         """Return one home's hours in the last simulated year."""
         with self._lock:
-            return home_hours(self._model, household)
+            return self._model.home_hours(household)
 
     def archive(self) -> bytes:
         """Return the result folder as a zip file."""

@@ -38,6 +38,7 @@ class Standing(NamedTuple):
     shared_tax_share: Any = 1.0  # of the energy tax and the network rate, on a kWh bought locally
     shared_network_share: Any = 1.0
     peak_share: Any = 1.0  # a pool's joint peak over the sum of its homes' own
+    throttled: Any = 0.0  # one where the DSO may throttle a charger or a heat pump
 
 
 class Usage(NamedTuple):
@@ -64,6 +65,7 @@ class Usage(NamedTuple):
     prosumers: Any = 0.0
     network_export_kwh: Any = 0.0
     supported_kwh: Any = 0.0  # what a feed-in tariff covers
+    throttled: Any = 0.0  # connections with a charger or a heat pump that the DSO may throttle
 
     @classmethod
     def metered(
@@ -94,6 +96,7 @@ class Usage(NamedTuple):
             prosumers=supplied * standing.network_connections * prosumer,
             network_export_kwh=export_kwh + standing.shared_network_share * shared.sold_kwh,
             supported_kwh=export_kwh + supplied * shared.sold_kwh,
+            throttled=supplied * standing.throttled,
             **shared._asdict(),
             **Hourly(
                 *(supplied * field for field in hourly._replace(peak_kw=hourly.peak_kw * standing.peak_share))
@@ -157,7 +160,7 @@ class NetworkPrices(NamedTuple):
 
 
 class PvTerms(NamedTuple):
-    """The terms that can depend on when a home got its PV."""
+    """The terms that the law sets for a home's kit. All but the last can depend on when it got its PV."""
 
     net_metering_share: Any = 0.0
     limit_kw_per_kwp: Any = 1.0
@@ -166,10 +169,15 @@ class PvTerms(NamedTuple):
     network_export_eur_per_kwh: Any = 0.0
     feed_in_tariff_share: Any = 0.0  # the part of the PV that has one
     feed_in_tariff_eur_per_kwh: Any = 0.0  # times that part
+    throttle_discount_eur: Any = 0.0
+
+    def prosumer_eur(self, usage: Usage) -> Any:
+        """Return what the DSO charges for PV."""
+        return self.prosumer_fee_eur * usage.prosumers + self.network_export_eur_per_kwh * usage.network_export_kwh
 
     def network_eur(self, usage: Usage) -> Any:
-        """Return what the DSO charges on these terms."""
-        return self.prosumer_fee_eur * usage.prosumers + self.network_export_eur_per_kwh * usage.network_export_kwh
+        """Return all that the DSO raises on these terms, less what it gives."""
+        return self.prosumer_eur(usage) - self.throttle_discount_eur * usage.throttled
 
 
 class Taxes(NamedTuple):
@@ -306,7 +314,12 @@ def network_peak(bill: Bill) -> Any:
 
 @_item("Network, prosumer", payee="dso", part="network")
 def network_prosumer(bill: Bill) -> Any:
-    return bill.terms.network_eur(bill.usage)
+    return bill.terms.prosumer_eur(bill.usage)
+
+
+@_item("Network, discount for throttling", payee="dso", part="network", discounted=True)
+def network_discount(bill: Bill) -> Any:
+    return 0.0 - bill.terms.throttle_discount_eur * bill.usage.throttled
 
 
 @_item("Energy tax", payee="government", part="energy_tax", discounted=True)

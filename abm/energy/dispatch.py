@@ -123,15 +123,35 @@ def simulate_homes(
     return homes.flows(), exchange_kwh
 
 
-def hourly_load_kwh(profiles: Profiles, sites: Sites, import_limit_kw: float = np.inf) -> Floats:
+def hourly_load_kwh(profiles: Profiles, sites: Sites, import_limit_kw: ArrayLike = np.inf) -> Floats:
     """Return each home's whole load, as [home, step]."""
     shapes, scales, _ = _pointers(profiles, sites)
     load_kwh = np.empty((len(shapes), profiles.load.shape[1]), np.float32)
-    limit_kwh = np.float32(min(import_limit_kw * profiles.step_hours, float(rows.UNLIMITED)))
+    limits_kwh = np.minimum(np.multiply(import_limit_kw, profiles.step_hours), rows.UNLIMITED, dtype=np.float32)
+    limits_kwh = np.broadcast_to(limits_kwh, len(shapes))
     no_sun = profiles.pv_kwh_per_kwp[0], np.float32(0)
-    for own_kwh, own_shapes, own_scales in zip(load_kwh, shapes, scales, strict=True):
+    for own_kwh, own_shapes, own_scales, limit_kwh in zip(load_kwh, shapes, scales, limits_kwh, strict=True):
         summed_load(own_kwh, profiles.load, profiles.more_load, own_shapes, own_scales, limit_kwh, *no_sun)
     return load_kwh
+
+
+def without_curtailing(sites: Sites, control: Control) -> tuple[Sites, Control]:
+    """Return sites and a control under which batteries act as before, and inverters let all surplus out.
+
+    The kernel multiplies the export limit by `may_export`. Homes without a signal get one that steers nothing.
+    """
+
+    def with_idle_signal(table: Any) -> Any:
+        return np.concatenate([table, np.zeros((1, *table.shape[1:]), table.dtype)])
+
+    free = control._replace(
+        acts=with_idle_signal(control.acts),
+        guides=with_idle_signal(control.guides),
+        terms=with_idle_signal(control.terms),
+        may_export=np.full_like(with_idle_signal(control.may_export), rows.UNLIMITED),
+    )
+    signal = np.asarray(sites.signal)
+    return sites._replace(signal=np.where(signal < 0, len(control.terms), signal)), free
 
 
 class HomeDispatch:

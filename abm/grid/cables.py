@@ -171,6 +171,7 @@ class Network(Unchanging):
     cables: tuple[int, ...]  # side by side, in each feeder
     value_eur: float = 0.0  # of the grid at the start, as new
     works: tuple[Work, ...] = ()
+    backlog_eur: float = 0.0  # the price of works that it needs, and that wait for builders
 
     def battery_kwh(self, year: int) -> float:
         """Return the DSO's storage at the transformer."""

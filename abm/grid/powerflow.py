@@ -41,6 +41,7 @@ class FeederCheck(NamedTuple):
     cable_load_share: Floats
     stress: Floats  # [feeder]; above one, a limit is passed
     export_limit_kw: Floats  # [feeder]; infinite where export passes no limit
+    import_limit_kw: Floats  # and the same for import
 
 
 class Critical(NamedTuple):
@@ -149,7 +150,15 @@ def check_feeders(networks: Sequence[Network], years: Sequence[Critical], voltag
     checks = []
     for network, year, (change, load) in zip(networks, years, chain(*solved), strict=True):
         stress = np.maximum.reduceat(np.maximum(load, abs(change) / voltage_share), network.layout.first_joint, axis=1)
-        limit_kw = np.where((year.feeder_kw < 0) & (stress > 1), -year.feeder_kw / np.maximum(stress, 1), np.inf)
-        rise, drop = change.max(axis=0, initial=0), (-change).max(axis=0, initial=0)
-        checks.append(FeederCheck(rise, drop, load.max(axis=0), stress.max(axis=0), limit_kw.min(axis=0)))
+        limit_kw = np.where(stress > 1, abs(year.feeder_kw) / np.maximum(stress, 1), np.inf)
+        checks.append(
+            FeederCheck(
+                voltage_rise_share=change.max(axis=0, initial=0),
+                voltage_drop_share=(-change).max(axis=0, initial=0),
+                cable_load_share=load.max(axis=0),
+                stress=stress.max(axis=0),
+                export_limit_kw=limit_kw.min(axis=0, where=year.feeder_kw < 0, initial=np.inf),
+                import_limit_kw=limit_kw.min(axis=0, where=year.feeder_kw > 0, initial=np.inf),
+            )
+        )
     return checks

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -53,3 +54,9 @@ def check_household_class(household_class: Any) -> None:
     """Refuse anything but `Household` and its subclasses."""
     if not (isinstance(household_class, type) and issubclass(household_class, Household)):
         raise InputError(f"household_class must be a subclass of abm.Household, got {household_class!r}.")
+
+
+def check_number(name: str, number: Any, count: int) -> None:
+    """Refuse what is not the number of one of so many households or neighbourhoods."""
+    if not isinstance(number, Integral) or isinstance(number, bool) or not 0 <= int(number) < count:
+        raise InputError(f"{name} must be a whole number from 0 to {count - 1}, got {number!r}.")

@@ -29,8 +29,8 @@ class Results(RunTables):
         Yearly means by tenure, by income quintile, and with and without PV.
     decisions, meetings : pandas.DataFrame
         What homes chose and why, and what neighbourhoods voted on.
-    winter_days : pandas.DataFrame
-        Each neighbourhood's mean winter day in each year, by hour and kind of load [kW].
+    days, winter_days : pandas.DataFrame
+        Each neighbourhood's mean and worst days in each year, by hour and kind of load [kW], and the winter's alone.
     ledger : pandas.DataFrame
         Who paid whom for what in each year [EUR].
     cables, neighbours : pandas.DataFrame

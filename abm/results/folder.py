@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from abm import __version__
 from abm.errors import InputError, missing_file
+from abm.results.migration import migrated, saved_files
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import PRICE_YEAR, Scenario
 from abm.scenario.writing import scenario_toml
@@ -20,7 +21,7 @@ from abm.textfile import read_text
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST, SCENARIO, REPORT = "manifest.json", "scenario.toml", "report.html"
 TABLES = {
     "yearly": "yearly.csv",
@@ -32,9 +33,8 @@ TABLES = {
     "meetings": "meetings.parquet",
     "cables": "cables.parquet",
     "neighbours": "neighbours.parquet",
-    "winter_days": "winter_days.parquet",
+    "days": "days.parquet",
 }
-_FIRST_FORMAT = {"winter_days": 2}  # of the tables that came later
 
 # Those whose version can change a number: by their draws, their arithmetic or their reading of a file.
 _LIBRARIES = (
@@ -106,14 +106,12 @@ def read_run(folder: Path) -> tuple[Scenario, dict[str, Any], dict[str, "pd.Data
         raise InputError(f"{folder}: holds the tables of `{manifest['kind']}`, not one run. Open them with pandas.")
     hashes, tables = manifest.pop("file_sha256"), {}
     _check_unchanged(folder / SCENARIO, hashes, "Only the saved one describes these tables, so put that back.")
-    for name, file in TABLES.items():
-        if manifest["format_version"] < _FIRST_FORMAT.get(name, 1):
-            continue
+    for name, file in saved_files(manifest["format_version"], TABLES).items():
         path = folder / file
         _check_unchanged(path, hashes, f"Run {SCENARIO} again to restore it.")
         # pyarrow reads every float back exactly.
         tables[name] = pd.read_csv(path, engine="pyarrow") if file.endswith(".csv") else pd.read_parquet(path)
-    return load_scenario(folder / SCENARIO), manifest, tables
+    return load_scenario(folder / SCENARIO), manifest, migrated(tables)
 
 
 def foreign_files(folder: Path) -> list[str]:

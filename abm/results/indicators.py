@@ -23,6 +23,7 @@ _SUMMED_OVER_HOMES = (
 _SUMMED_OVER_PLACES = (
     *("shared_pv_kwp", "shared_battery_kwh", "dso_battery_kwh", "dso_curtailed_kwh", "traded_kwh"),
     *("reinforcement_eur", "shared_grid_co2_kg", "shared_export_co2_credit_kg"),
+    *("reinforcement_backlog_eur", "overload_cost_eur", "lost_load_kwh", "throttled_kwh"),
 )
 
 
@@ -85,6 +86,10 @@ def national_figures(sums: Mapping[str, Any], weight: float) -> dict[str, float]
         "local_sale_eur_per_kwh": float(ratio(0.0 - sums["shared_sale_eur"], sums["sold_locally_kwh"])),
         "over_limit_share": mean("over_limit"),
         "reinforcement_eur": national("reinforcement_eur"),
+        "reinforcement_backlog_eur": national("reinforcement_backlog_eur"),
+        "overload_cost_eur": national("overload_cost_eur"),
+        "lost_load_gwh": national("lost_load_kwh") / 1e6,
+        "throttled_gwh": national("throttled_kwh") / 1e6,
         **means(*_PEAKS),
         "mean_bill_eur": mean("bill_eur"),
         "mean_electricity_cost_eur": mean("electricity_cost_eur"),

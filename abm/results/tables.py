@@ -11,6 +11,8 @@ from abm.results import graphs
 from abm.results.indicators import who_pays
 from abm.scenario.settings import Scenario
 
+DAYS = ("mean_winter", "mean_summer", "worst_import", "worst_export")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunTables:
@@ -26,7 +28,7 @@ class RunTables:
     ledger: pd.DataFrame
     cables: pd.DataFrame
     neighbours: pd.DataFrame
-    winter_days: pd.DataFrame = field(default_factory=pd.DataFrame)  # empty in results of format 1
+    days: pd.DataFrame = field(default_factory=pd.DataFrame)  # empty in results of format 1
 
     def __repr__(self) -> str:
         run = self.scenario
@@ -36,6 +38,14 @@ class RunTables:
     def who_pays(self) -> pd.DataFrame:
         """Yearly means by tenure, by income quintile, and with and without PV."""
         return who_pays(self.households)
+
+    @cached_property
+    def winter_days(self) -> pd.DataFrame:
+        """The mean winter days among the `days`."""
+        if self.days.empty:
+            return self.days
+        winter = self.days[self.days.day == "mean_winter"]
+        return winter.drop(columns=["day", "day_of_year"]).reset_index(drop=True)
 
     def cable_graph(self) -> nx.Graph:
         """Return the low-voltage grids as they stood in the last year: one tree for each neighbourhood."""

@@ -34,6 +34,7 @@ class Library:
     habits: dict[str, Habits]  # by appliance
     weather_factor: Floats  # [row]: its yearly load over that of a typical year
     mean_roof_kwh_per_kwp: Floats
+    air_c: Floats
     timezone: str
 
     @classmethod
@@ -57,6 +58,7 @@ class Library:
             habits=habits,
             weather_factor=np.concatenate(factors),
             mean_roof_kwh_per_kwp=outdoors.sun_kwh_per_kwp,
+            air_c=weather.temp_c,
             timezone=series.timezone,
         )
 

@@ -39,6 +39,10 @@ def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool
         ),
         ("microgrid.kw_per microgrid.keeps", ever("microgrid.pooling"), "microgrid.pooling"),
         ("microgrid.backup microgrid.peak", ever("microgrid.islanding"), "microgrid.islanding"),
+        ("grid.emergency grid.lost_load", ever("grid.counts_overload"), "grid.counts_overload"),
+        ("grid.throttle_kw", ever("heat_pumps.share", "cars.share"), "heat_pumps.share or cars.share"),
+        ("network.throttle_discount", ever("grid.throttle_kw"), "grid.throttle_kw"),
+        ("network.write_off", ever("network.price_cap_years"), "network.price_cap_years"),
         ("grid.battery_spare", ever("grid.batteries"), "grid.batteries"),
         (
             "heat_pumps.cop heat_pumps.water heat_pumps.source heat_pumps.smart heat_pumps.booster",

@@ -38,6 +38,38 @@ class GridSettings(Section):
         (0, 1),
         ASSUMED,
     )
+    upstream_eur_per_kw: float = setting(
+        0.0,
+        "Investment above the transformers, for each kW by which the homes' joint peak passes its record",
+        "EUR/kW",
+        (0, 20_000),
+        f"{ETM}: 1,304 for medium and high voltage",
+    )
+    upstream_growth_share: float = setting(
+        0.0, "Part of the same growth that stands for that investment, and is taken out too", "share", (0, 1), ASSUMED
+    )
+    counts_overload: bool = setting(False, "The harm of overload, and the works that wait, enter the system cost")
+    emergency_load_share: float = setting(
+        1.5,
+        "Load that a transformer or a feeder can bear for a while, over its limit. What lies above counts as lost",
+        "factor",
+        (1, 5),
+        "IEC 60076-7, for distribution transformers [R]; for feeders an assumption",
+    )
+    lost_load_eur_per_kwh: float = setting(
+        20.0,
+        "Value of that lost load",
+        "EUR/kWh",
+        (0, 1000),
+        "Ecorys for ACM (2022): the lowest of all sectors, since much of it could wait. The Dutch mean is 69",
+    )
+    throttle_kw: float | None = setting(
+        None,
+        "Power to which the DSO may throttle a charger or a heat pump while its grid is full. Unset: it may not",
+        "kW",
+        (0.5, 100),
+        "4.2 under § 14a EnWG",
+    )
     connection_kw: float | None = setting(
         None,
         "Most that a home can draw. Load above it waits, and a battery charges within it. Unset: no limit",
@@ -47,6 +79,12 @@ class GridSettings(Section):
     )
     batteries: bool = setting(False, "The DSO buys a battery where that costs less than a larger transformer")
     battery_spare_share: float = setting(0.1, "Growth that such a battery is sized for", "share", (0, 2), ASSUMED)
+
+    @model_validator(mode="after")
+    def _growth_is_taken_out_once(self) -> Self:
+        if self.modelled_growth_share + self.upstream_growth_share > 1 + 1e-9:
+            raise ValueError("modelled_growth_share and upstream_growth_share together cannot exceed 1")
+        return self
 
 
 class HeatPumpSettings(Section):

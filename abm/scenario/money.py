@@ -162,6 +162,28 @@ class NetworkSettings(Section):
     max_rise_share: float | None = setting(
         None, "Most that the tariff may rise in a year, in real terms. The DSO carries the rest", "share", (0, 10)
     )
+    price_cap_years: int | None = setting(
+        None,
+        "Period of a price cap. Within it the tariff does not answer what homes do, and the DSO bears the loss. "
+        "Unset: the DSO's revenue is guaranteed",
+        "years",
+        (1, 100),
+    )
+    write_off_share: float = setting(
+        0.0, "Part of the stranded cost that each review of that cap leaves with the DSO's owners", "share", (0, 1)
+    )
+    held_level: float | None = setting(
+        None,
+        "Hold the tariff at this many times its level without feedback, whatever it raises. The revenue curve does",
+        "factor",
+        (0.1, 50),
+    )
+    throttle_discount_eur: Yearly = setting(
+        0.0,
+        "Off the bill of a home whose charger or heat pump may be throttled (grid.throttle_kw)",
+        PER_YEAR,
+        (0, 2000),
+    )
     subsidy_share: Yearly = setting(0.0, "Part of the DSO's cost that is paid from tax", "share", (0, 1))
     avoidable_cost_share: float = setting(
         0.1, "Part of a home's cost that goes when it leaves", "share", (0, 1), ASSUMED
@@ -238,7 +260,7 @@ class FeedbackSettings(Section):
     tax: bool = setting(False, "The government raises the energy tax to recover what it loses")
     price_ceiling: float = setting(
         5.0,
-        "Highest price, over the price without feedback. A DSO that reaches it has collapsed",
+        "Highest price, over the price without feedback. It is only a cap; reaching it sets network_collapsed",
         "factor",
         (1.01, 100),
         ASSUMED,

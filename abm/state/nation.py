@@ -32,6 +32,7 @@ class NetworkTariffs(Unchanging):
     in_force: NetworkTariff
     plain: NetworkTariff
     collapsed: bool
+    reviewed_year: int | None  # under a price cap, the first of its period
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class State:
     start_customers: float = field(init=False)
     deficit_eur: float = 0.0  # the DSO's, summed over the years; negative for a surplus
     plain_deficit_eur: float = 0.0  # the same under the plain tariff
+    owners_loss_eur: float = 0.0  # what the DSO has failed to raise under a price cap
     network: dict[int, NetworkTariffs] = field(default_factory=dict)
     supply: dict[tuple[int, int], SupplyTariff] = field(default_factory=dict)  # by year and supplier
     surcharge_eur_per_kwh: float = 0.0  # on the energy tax, in `year`

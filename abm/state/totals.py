@@ -67,6 +67,7 @@ class Volumes(NamedTuple):
     customers: Any  # homes with a connection of their own
     grid_costs: GridCosts
     dso_battery_eur: Any  # the power that the DSO's batteries buy, less what they sell
+    joint_flow_w: Any  # by hour, through all of the sample's transformers. Whole watts add up exactly
 
     def book(self, supplier: int) -> Book:
         """Return one supplier's part."""
@@ -77,6 +78,40 @@ class Volumes(NamedTuple):
         """The usage of all suppliers' customers."""
         return Usage(*(float(field.sum()) for field in self.usage))
 
+    @property
+    def joint_peak_kw(self) -> float:
+        """The most that the sample's transformers drew together."""
+        return max(float(self.joint_flow_w.max()), 0.0) / 1000
+
+
+class Upstream(NamedTuple):
+    """The grid above the transformers. It grows with the homes' joint peak, and never shrinks."""
+
+    weight: float  # real homes for each simulated one
+    start_kw: float  # of the sample, as are the next
+    last_year_kw: float
+    built_kw: float
+
+    @classmethod
+    def at_start(cls, volumes: Volumes, weight: float) -> "Upstream":
+        """Return the grid that carries the eve of the start year."""
+        peak_kw = volumes.joint_peak_kw
+        return cls(weight, start_kw=peak_kw, last_year_kw=peak_kw, built_kw=peak_kw)
+
+    def after(self, volumes: Volumes) -> "Upstream":
+        """Return the grid of the next year."""
+        return self._replace(last_year_kw=self.built_kw, built_kw=max(self.built_kw, volumes.joint_peak_kw))
+
+    @property
+    def added_kw(self) -> float:
+        """What the nation has added since the start."""
+        return self.weight * (self.built_kw - self.start_kw)
+
+    @property
+    def new_kw(self) -> float:
+        """What of that came into service this year."""
+        return self.weight * (self.built_kw - self.last_year_kw)
+
 
 @dataclass(frozen=True, eq=False)
 class Outturn(Unchanging):
@@ -84,4 +119,5 @@ class Outturn(Unchanging):
 
     volumes: Volumes
     coming_grid_costs: GridCosts  # with the works that the year gave rise to
+    coming_upstream: Upstream
     wholesale_mean_eur_per_kwh: float

@@ -134,9 +134,15 @@ class Block:
 
     def build(self, rules: Rules, granted: Collection[int]) -> GridCosts:
         """Stage 6. Carry out the granted works and those that need not wait, and return next year's cost."""
-        for row, upgrade in self._upgrades.items():
-            if not upgrade.must_queue or self.sample.first_neighbourhood + row in granted:
-                self.state.networks[row] = upgrade.network
+        networks = self.state.networks
+        for row, network in enumerate(networks):
+            backlog_eur = 0.0
+            if upgrade := self._upgrades.get(row):
+                if upgrade.must_queue and self.sample.first_neighbourhood + row not in granted:
+                    backlog_eur = upgrade.price_eur
+                else:
+                    network = upgrade.network
+            networks[row] = replace(network, backlog_eur=backlog_eur)
         return grid_costs(rules.settings.grid, rules.year + 1, self.state, self.sample.homes.weight)
 
     def cable_rows(self) -> list[pd.DataFrame]:

@@ -22,7 +22,7 @@ class Counterfactual:
     def __init__(self, blocks: Sequence[Block], scenario: Scenario) -> None:
         self._blocks = [block.without_deciders(scenario) for block in blocks]
 
-    def step(self, now: Conditions, markets: Markets) -> Outturn:
+    def step(self, now: Conditions, markets: Markets, last: Outturn) -> Outturn:
         """Simulate one year, as far as next year's prices depend on it."""
         blocks = self._blocks
         now = replace(now, tariffs=now.plain)
@@ -32,7 +32,7 @@ class Counterfactual:
         requests = total(block.plan_works(now) for block in blocks)
         granted = Dso.grant(now.settings, now.year, requests, stock.neighbourhoods)
         grid_costs = total(block.build(now, granted) for block in blocks)
-        return Outturn(volumes, grid_costs, market.mean_eur_per_kwh)
+        return Outturn(volumes, grid_costs, last.coming_upstream.after(volumes), market.mean_eur_per_kwh)
 
     def meter_again(self, last: Conditions, markets: Markets, outturn: Outturn) -> Outturn:
         """Return the last year's outturn, with all that these markets meter."""

@@ -1,21 +1,29 @@
-"""What the low-voltage grids cost each year, and who bears it."""
+"""What the grids cost each year, and who bears it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from abm.agents.dso import CostBase
 from abm.arrays import Floats, Ints
 from abm.economics.appraisal import annuity_years
 from abm.grid.cables import Network
 from abm.scenario.local import GridSettings
 from abm.state.block import BlockState
 from abm.state.commons import OWN
-from abm.state.totals import GridCosts
+from abm.state.totals import GridCosts, Upstream, Volumes
 from abm.year.conditions.rules import Rules
+from abm.year.conditions.terms import mean_terms
+
+
+def cost_base(rules: Rules, volumes: Volumes, local: GridCosts, upstream: Upstream) -> CostBase:
+    """Return what the DSO serves and what it has built."""
+    terms = mean_terms(rules, volumes.by_pv_year)
+    return CostBase(volumes.national_usage, terms, volumes.customers, local, upstream.added_kw)
 
 
 def grid_costs(grid: GridSettings, year: int, state: BlockState, weight: float) -> GridCosts:
-    """Return each neighbourhood's cost in a year, in national euros."""
+    """Return the cost of each neighbourhood's grid in a year, in national euros."""
     start_eur, works_eur = _yearly_eur(grid, year, state.networks)
     is_microgrid = state.commons.mode != OWN
     return GridCosts(built_eur=weight * works_eur, handed_over_eur=weight * is_microgrid * (start_eur + works_eur))

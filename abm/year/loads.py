@@ -16,6 +16,7 @@ from abm.technologies.heat_pump import HEAT_PUMP
 from abm.year.conditions.rules import Rules
 
 OWN_PART = 0  # of a home's load. A part for each of the `APPLIANCES` follows
+PART_NAMES = ("household", *(kind.name for kind in APPLIANCES))
 
 
 class Loads(NamedTuple):
@@ -38,6 +39,11 @@ class Loads(NamedTuple):
     def appliance_kwh(self) -> dict[str, Floats]:
         """Each appliance's part of that."""
         return {kind.name: self.sites.load_kwh[:, part] for part, kind in enumerate(APPLIANCES, OWN_PART + 1)}
+
+    @property
+    def appliances(self) -> Ints:
+        """How many appliances each home has gained."""
+        return np.count_nonzero(self.sites.load_kwh[:, OWN_PART + 1 :], axis=1)
 
     @property
     def parts(self) -> Floats:

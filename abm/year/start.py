@@ -10,7 +10,7 @@ from abm.errors import InputError, warn
 from abm.grid.cables import OVER_LIMIT
 from abm.scenario.timeline import Timeline
 from abm.state.nation import State
-from abm.state.totals import Outturn
+from abm.state.totals import Outturn, Upstream, Volumes
 from abm.totals import total
 from abm.year.block import Block
 from abm.year.conditions.markets import Markets
@@ -43,8 +43,13 @@ def start(timeline: Timeline, state: State, blocks: Sequence[Block], setters: Pr
     if scenario.stock.grid_file:
         _warn_of_overload(scenario.stock.grid_file, blocks)
     state.start_customers = volumes.customers
-    state.outturn = state.counterfactual = Outturn(volumes, volumes.grid_costs, market.mean_eur_per_kwh)
-    set_prices(rules, state, setters)
+
+    def price_on(eve: Volumes) -> None:
+        upstream = Upstream.at_start(eve, blocks[0].sample.homes.weight)
+        state.outturn = state.counterfactual = Outturn(eve, eve.grid_costs, upstream, market.mean_eur_per_kwh)
+        set_prices(rules, state, setters)
+
+    price_on(volumes)
     standard_home = total(
         StandardHome.of(rules, markets.time_of_use, block.sample, block.operation) for block in blocks
     )
@@ -53,14 +58,14 @@ def start(timeline: Timeline, state: State, blocks: Sequence[Block], setters: Pr
     for _ in range(_ROUNDS_TO_SETTLE if scenario.loads.price_elasticity else 0):
         tariffs = conditions(timeline, state, setters, markets).tariffs
         volumes = total(block.run_eve(rules, market, tariffs) for block in blocks)
-        state.outturn = state.counterfactual = Outturn(volumes, volumes.grid_costs, market.mean_eur_per_kwh)
-        set_prices(rules, state, setters)
+        price_on(volumes)
 
     # The eve is billed but not kept. Households then have a bill to show, and Mesa's charts know the columns.
     now = conditions(timeline, state, setters, markets)
-    ledger = write_ledger(now, total(block.settle(now, market) for block in blocks), volumes, setters)
+    upstream = state.outturn.coming_upstream
+    ledger = write_ledger(now, total(block.settle(now, market) for block in blocks), volumes, upstream, setters)
     record = total(block.record(now) for block in blocks)
-    figures = yearly_figures(now, market, volumes, ledger, record, setters, standard_home, weight=1.0)
+    figures = yearly_figures(now, market, volumes, upstream, ledger, record, setters, standard_home)
     return Start(Counterfactual(blocks, scenario), standard_home, list(figures))
 
 

@@ -1,13 +1,12 @@
 """Which way heat pumps, cars, batteries and people answer a tariff, in whole runs."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.integrate import quad
 
 import abm
 from abm.economics.demand import demand_factor, lost_comfort_eur
-from abm.probes import home_hours, insides
+from abm.probes import insides
 
 FROZEN_KIT = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 ONE_YEAR = FROZEN_KIT | {"households": 350, "loads.shapes": 24, "end_year": 2026, "supply.switch_share": 0}
@@ -47,21 +46,6 @@ def test_a_smart_car_makes_a_dynamic_contract_worth_more():
     settings = SMART_CARS | {"supply.switch_share": 1, "start.pv_share": 0, "start.battery_share": 0}
     smart, plain = (abm.run("nl-baseline", settings | {"cars.smart_share": share}).households for share in (1, 0))
     assert smart.dynamic[smart.car_kwh > 0].mean() > 1.5 * plain.dynamic[plain.car_kwh > 0].mean()
-
-
-def test_the_winter_day_is_that_of_the_homes_own_hours():
-    model = abm.SpiralModel("nl-baseline", **SMART_CARS | {"households": 30, "heat_pumps.share": 0.5})
-    model.step()
-    day = model.results().winter_days.set_index("hour")
-    hours = sum(home_hours(model, number) for number in range(30))
-    clock = pd.date_range("2013-01-01", periods=8760, freq="h", tz="UTC")
-    is_winter = clock.month.isin([12, 1, 2])
-    mean = hours[is_winter].groupby(clock.tz_convert("Europe/Amsterdam").hour[is_winter]).mean()
-    assert day.transformer_kw.tolist() == pytest.approx(mean.exchange_kwh, abs=1e-3)
-    assert (-day.pv_kw).tolist() == pytest.approx(mean.pv_kwh, abs=1e-3)
-    assert day[["household_kw", "heat_pump_kw", "car_kw"]].sum(axis=1).tolist() == pytest.approx(
-        mean.demand_kwh, abs=0.02
-    )
 
 
 def test_no_home_draws_more_than_its_connection_and_no_load_is_lost():

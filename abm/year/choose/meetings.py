@@ -44,7 +44,7 @@ def hold_meetings(now: Conditions, view: View, deciders: Deciders) -> tuple[dict
         mode = int(view.state.commons.mode[row])
         is_due = community.retire_worn() or meets[row]
         may_buy = settings.batteries or settings.shared_roofs or mode != OWN
-        holds_vote = last.homes_kwh is not None
+        holds_vote = bool(view.last.agenda.voting[row] and view.last.connected[homes].any())
         plan = None
         if last.members_kwh is not None and ((is_due and may_buy) or holds_vote):
             plan = best_plan(now, view, row, mode, view.customers.member[homes], last.members_kwh)

@@ -92,6 +92,7 @@ class RunningCosts:
         self._control, answered = control_for(settings, signals, signal)
         self._signal = np.where(kinds.mode != ISLAND, answered, NO_SIGNAL)
         self._by_the_hour = self._billed_by_the_hour(kinds, renewed)
+        self._has_appliance = view.loads.appliances > 0
 
         # On the grid, smart appliances answer the coming tariff and the PV that the home has now.
         kit = view.state.kit
@@ -112,12 +113,13 @@ class RunningCosts:
         connected = options.connected
 
         simulated, shared, hourly = self._simulated(homes, kind, options, self._weights(place, member, kind))
+        pooling = rows_of(self._view.last.pooling, place[:, None])
         usage = Usage.metered(
             connected=connected,
             drawn_kwh=simulated.deficit_kwh,
             fed_kwh=simulated.surplus_kwh,
             shared=shared,
-            standing=now.standing(mode, member[:, None], rows_of(self._view.last.pooling, place[:, None])),
+            standing=now.standing(mode, member[:, None], pooling, self._has_appliance[homes, None]),
             hourly=hourly,
             prosumer=prosumers(options.size["pv"], sample.has_roof[homes, None]),
         )

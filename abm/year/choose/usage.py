@@ -4,9 +4,10 @@ import numpy as np
 
 from abm.arrays import Floats, Ints, joined
 from abm.clock import month_edges
-from abm.economics.bills import Hourly, Tariff, Usage
+from abm.economics.bills import Hourly, Standing, Tariff, Usage
 from abm.energy import metering
 from abm.energy.dispatch import HomeDispatch
+from abm.state.commons import OWN
 from abm.threads import in_threads
 from abm.year.choose.view import View
 from abm.year.conditions.signals import control_for, signals_of
@@ -40,4 +41,7 @@ def usage_of(now: Conditions, view: View, loads: Loads, homes: Ints, tariff: Tar
     hourly = joined(in_threads(run, range(0, len(homes), _HOMES_PER_JOB)))
     flows = dispatch.flows()
     prosumer = prosumers(kit.pv_kwp[homes], view.sample.has_roof[homes])
-    return Usage.metered(True, flows.deficit_kwh, flows.surplus_kwh, hourly=hourly, prosumer=prosumer).table()
+    standing = Standing(throttled=(view.customers.mode[homes] == OWN) & (loads.appliances[homes] > 0))
+    return Usage.metered(
+        True, flows.deficit_kwh, flows.surplus_kwh, standing=standing, hourly=hourly, prosumer=prosumer
+    ).table()

@@ -38,7 +38,7 @@ def vote(
     years = annuity_years(rate, now.settings.behaviour.horizon_years)
     change_eur = settings.change_eur.at(now.year)
     standing_npv_eur = standing.npv_eur if standing else 0.0
-    homes_kwh = np.asarray(view.last.places[row].homes_kwh)
+    homes_kwh = view.last.places[row].homes_kwh
     present = int(view.state.commons.mode[row])
     as_it_is = _outlook(now, view, row, voters, present)
 
@@ -84,7 +84,7 @@ def _outlook(now: Conditions, view: View, row: int, voters: Ints, mode: int) -> 
         drawn_kwh=drawn_kwh,
         fed_kwh=last.flows.surplus_kwh[homes],
         shared=shared,
-        standing=now.standing(modes, member, rows_of(last.pooling, row)),
+        standing=now.standing(modes, member, rows_of(last.pooling, row), view.loads.appliances[homes] > 0),
         hourly=Hourly(timed_kwh=hourly.timed_kwh, peak_kw=hourly.peak_kw),
         prosumer=prosumers(view.state.kit.pv_kwp[homes], view.sample.has_roof[homes]),
     )

@@ -57,8 +57,10 @@ class Rules(Unchanging):
         """Return the part of the network rate that a kWh bought locally bears. Within a microgrid it bears none."""
         return (mode == OWN) * self.settings.p2p.network_share.at(self.year)
 
-    def standing(self, mode: Ints | int, members: ArrayLike, pool: Pooling = _UNPOOLED) -> Standing:
-        """Return how meters are treated, by the mode of their neighbourhood."""
+    def standing(
+        self, mode: Ints | int, members: ArrayLike, pool: Pooling = _UNPOOLED, has_appliance: ArrayLike = False
+    ) -> Standing:
+        """Return how meters are treated, by the mode of their neighbourhood. The DSO throttles only on its own grid."""
         own = np.equal(mode, OWN)
         return Standing(
             supplied=mode != ISLAND,
@@ -68,4 +70,5 @@ class Rules(Unchanging):
             members=own & members,
             shared_tax_share=own * self.settings.p2p.energy_tax_share.at(self.year),
             shared_network_share=self.shared_network_share(mode),
+            throttled=own & has_appliance,
         )

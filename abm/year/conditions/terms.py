@@ -48,6 +48,7 @@ def mean_terms(rules: Rules, by_pv_year: Mapping[int, PvBases], years_ahead: int
         net_metering_share=mean("net_metering_share", "nettable_kwh"),
         prosumer_fee_eur=mean("prosumer_fee_eur", "prosumers"),
         network_export_eur_per_kwh=mean("network_export_eur_per_kwh", "network_export_kwh"),
+        throttle_discount_eur=terms[0].throttle_discount_eur,
     )
 
 
@@ -84,7 +85,15 @@ def _terms_of(timeline: Timeline, since: int, now: int, years_ahead: int) -> PvT
         network_export_eur_per_kwh=kept("network.export_eur_per_kwh"),
         feed_in_tariff_share=float(tariff_eur_per_kwh > 0),
         feed_in_tariff_eur_per_kwh=tariff_eur_per_kwh * real_share,
+        throttle_discount_eur=_throttle_discount_eur(timeline, now, years_ahead),
     )
+
+
+def _throttle_discount_eur(timeline: Timeline, now: int, years_ahead: int) -> float:
+    """It is given only in a year in which the DSO may throttle."""
+    year = now + min(years_ahead, timeline.scenario.behaviour.foresight_years)
+    settings = timeline.at(year, known_in=now)
+    return settings.network.throttle_discount_eur.at(year) if settings.grid.throttle_kw else 0.0
 
 
 def _value_for_owner(timeline: Timeline, key: str, since: int, now: int, years_ahead: int) -> float:

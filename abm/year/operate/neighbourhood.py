@@ -1,44 +1,42 @@
 """One neighbourhood's hours: its feeders, then local trade, then shared batteries, then the transformer."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from abm.arrays import Floats, ratio
-from abm.clock import mean_winter_day, month_edges
 from abm.economics.bills import Shared
 from abm.energy import metering
 from abm.energy.dispatch import Systems
 from abm.energy.sharing import Cleared, clear
 from abm.energy.shaving import Limits, Store, lowest_limits, shave
 from abm.grid.cables import OVER_LIMIT, Network
-from abm.grid.powerflow import Critical
+from abm.grid.overload import lost_load_kwh, worn_life_share
 from abm.grid.stress import stress
-from abm.sample.library import Library
 from abm.scenario.settings import Scenario
 from abm.state.commons import ISLAND
 from abm.technologies.systems import lifetime_systems
 from abm.year.conditions.hours import Hours
 from abm.year.conditions.rules import Rules
+from abm.year.loads import Loads
+from abm.year.operate.feeders import through_feeders
 from abm.year.operate.operation import KitReadings, LocalYear, Place
 from abm.year.operate.readings import monthly_peak_kw, read_homes, read_shared_battery, read_shared_pv
 from abm.year.operate.trade import imagined_trade, trade_per_kwh
 
 
-class _Feeders(NamedTuple):
-    critical: Critical  # before curtailment
-    homes_kwh: Floats  # [hour], the sum of all homes after it
-    curtailed_kwh: Floats  # [home]
-    peaks_kw: Floats  # [home, month]
+class _Overload(NamedTuple):
+    lost_load_kwh: float
+    worn_life_share: float
 
 
-def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Floats, library: Library) -> LocalYear:
-    """Run a year from the homes' exchange with the cables, as [home, hour]. Curtailment changes that table."""
-    feeders = _through_feeders(place, exchange_kwh)
+def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Floats, loads: Loads) -> LocalYear:
+    """Run a year from the homes' exchange with the cables, as [home, hour]. The DSO may change that table."""
+    library = loads.library
+    feeders = through_feeders(place.network, place.guard, loads, exchange_kwh)
 
     # Members serve each other. Shared PV and a shared battery come next.
-    pooled_kwh = feeders.homes_kwh
+    pooled_kwh = homes_kwh = feeders.feeder_kwh.sum(axis=0)
     cleared = None
     trade = None
     if place.members.any() or place.shared.pv_kwp or place.shared.usable_kwh:
@@ -63,6 +61,7 @@ def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Fl
     drawn_kw = np.maximum(carried_kwh, 0)
     fed_kw = np.maximum(-carried_kwh, 0)
     homes = len(exchange_kwh)
+    kept_kwh = homes_kwh.astype(np.float32)
     return LocalYear(
         homes=readings._replace(curtailed_kwh=readings.curtailed_kwh + feeders.curtailed_kwh),
         peak_import_kw=feeders.peaks_kw.max(axis=1),
@@ -83,11 +82,12 @@ def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Fl
         dso_battery_eur=-float((dso_battery_kwh * hours.wholesale_eur_per_kwh).sum()),
         unserved_kwh=float(np.maximum(pooled_kwh - place.generator_kw, 0).sum()),
         unserved_hours=int(np.count_nonzero(pooled_kwh > place.generator_kw)),
-        winter_homes_kw=mean_winter_day(feeders.homes_kwh, library.timezone),
-        winter_transformer_kw=mean_winter_day(carried_kwh, library.timezone),
+        throttled_kwh=feeders.throttled_kwh,
+        **_overload(rules, place, feeders.feeder_kwh, carried_kwh, library.air_c)._asdict(),
+        homes_kwh=kept_kwh,
+        transformer_kwh=kept_kwh if np.array_equal(carried_kwh, homes_kwh) else carried_kwh.astype(np.float32),
         trade_per_kwh=Shared(*np.array(trade, np.float32)) if trade else None,
         members_kwh=_members_kwh(cleared),
-        homes_kwh=feeders.homes_kwh.astype(np.float32) if place.voters.any() else None,
         overload_kwh=flow_kwh if load_share > 1 else None,
     )
 
@@ -102,18 +102,17 @@ def _store(settings: Scenario, system: Systems) -> Store:
     return Store.of(usable_kwh, np.asarray(system.power_kw).item(), settings.battery.efficiency)
 
 
-def _through_feeders(place: Place, exchange_kwh: Floats) -> _Feeders:
-    """Sum the homes by feeder, and curtail the feeders that have a limit."""
-    layout = place.network.layout
-    feeder_kwh, peaks_kw = metering.survey(exchange_kwh, layout.feeder_edges, month_edges())
-    critical = Critical.of(layout, exchange_kwh, feeder_kwh)
-    curtailed_kwh = np.zeros(len(exchange_kwh))
-    if place.export_limit_kw is not None:
-        for feeder, (first, last) in enumerate(pairwise(layout.feeder_edges)):
-            excess_kwh = -feeder_kwh[feeder] - place.export_limit_kw[feeder]
-            curtailed_kwh[first:last] = metering.curtail(exchange_kwh[first:last], excess_kwh)
-        feeder_kwh, _ = metering.survey(exchange_kwh, layout.feeder_edges, month_edges())
-    return _Feeders(critical, feeder_kwh.sum(axis=0), curtailed_kwh, peaks_kw)
+def _overload(rules: Rules, place: Place, feeder_kwh: Floats, carried_kwh: Floats, air_c: Floats) -> _Overload:
+    """Only a guard knows the feeders' limits, and every feeder that could lose load has one."""
+    grid = rules.settings.grid
+    rating_kw = place.network.transformer_kva
+    if not grid.counts_overload or not (place.guard or carried_kwh.max() > rating_kw):
+        return _Overload(0.0, 0.0)
+    limit_kw = place.guard.import_limit_kw if place.guard else np.full(len(feeder_kwh), np.inf)
+    return _Overload(
+        lost_load_kwh(carried_kwh, rating_kw, feeder_kwh, limit_kw, grid.emergency_load_share),
+        worn_life_share(carried_kwh / rating_kw, air_c, grid.emergency_load_share),
+    )
 
 
 def _shared_battery(settings: Scenario, place: Place, flow_kwh: Floats, members_kwh: Floats) -> Floats:

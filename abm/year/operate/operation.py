@@ -28,6 +28,15 @@ class Agenda(NamedTuple):
     voting: Bools  # [neighbourhood]
 
 
+class Guard(NamedTuple):
+    """What the DSO watches in a neighbourhood that passes a limit. Limits are by feeder, and may be infinite."""
+
+    homes: slice
+    export_limit_kw: Floats
+    import_limit_kw: Floats
+    throttle_kw: float | None
+
+
 class Place(NamedTuple):
     """A neighbourhood as the year finds it. Flags are over its homes."""
 
@@ -38,7 +47,7 @@ class Place(NamedTuple):
     onlookers: Bools
     voters: Bools
     band: Band
-    export_limit_kw: Floats | None  # of each feeder
+    guard: Guard | None
     generator_kw: float  # the most that an island can draw
 
 
@@ -82,12 +91,14 @@ class LocalYear(NamedTuple):
     dso_battery_eur: float
     unserved_kwh: float  # on an island
     unserved_hours: int
-    winter_homes_kw: Floats  # on the mean winter day, by local hour
-    winter_transformer_kw: Floats
+    throttled_kwh: float
+    lost_load_kwh: float  # this and the next are worked out only where overload is counted
+    worn_life_share: float  # of the transformer
+    homes_kwh: Floats  # by hour: what all homes draw, less their surplus
+    transformer_kwh: Floats
     # The hours that next year's choices need, or nothing.
     trade_per_kwh: Shared | None
     members_kwh: Floats | None  # what the members draw, less their surplus
-    homes_kwh: Floats | None  # the same of all homes
     overload_kwh: Floats | None  # the flow before the DSO's battery
 
 
@@ -105,6 +116,7 @@ class Operation(Unchanging):
     """What happened in a block's year. Arrays are over homes, and lists over neighbourhoods."""
 
     hours: Hours
+    connected: Bools
     loads: Loads
     systems: Systems
     control: Control | None
@@ -120,6 +132,7 @@ class Operation(Unchanging):
     networks: list[Network]
     places: list[LocalYear]
     feeders: list[FeederCheck]
+    guards: dict[int, Guard]  # by neighbourhood
 
     @cached_property
     def grid_stress(self) -> Floats:

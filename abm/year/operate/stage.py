@@ -1,5 +1,7 @@
 """A block's hours, one neighbourhood at a time."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from abm.arrays import Floats, joined, ratio, rows_of
@@ -9,7 +11,7 @@ from abm.energy.dispatch import Flows, HomeDispatch
 from abm.grid.powerflow import FeederCheck, check_feeders
 from abm.sample.sample import Sample
 from abm.state.block import BlockState
-from abm.state.commons import ISLAND
+from abm.state.commons import ISLAND, OWN
 from abm.state.kit import Kit
 from abm.threads import in_threads
 from abm.year.conditions.customers import Customers
@@ -17,10 +19,10 @@ from abm.year.conditions.markets import Market
 from abm.year.conditions.rules import Pooling, Rules
 from abm.year.conditions.tariffs import Tariffs
 from abm.year.homes import customers_of, performing, prosumers, systems_of
-from abm.year.loads import loads_of, owners_of
+from abm.year.loads import Loads, loads_of, owners_of
 from abm.year.operate.answers import answer_tariff
 from abm.year.operate.neighbourhood import run_neighbourhood
-from abm.year.operate.operation import Agenda, LocalYear, Meters, Operation, Place, Readings
+from abm.year.operate.operation import Agenda, Guard, LocalYear, Meters, Operation, Place, Readings
 from abm.year.operate.shared_meters import shared_meters
 
 _NO_BAND = Band(0.0, 0.0)
@@ -58,7 +60,7 @@ def operate(
     # An island's generator was sized on the typical year, so only another year can ask too much of it.
     generator_kw = commons.devices["backup"].size / rules.settings.microgrid.peak_factor
 
-    def run(number: int, export_limit_kw: Floats | None = None) -> LocalYear:
+    def run(number: int, guard: Guard | None = None) -> LocalYear:
         homes = sample.homes.neighbourhoods[number]
         mode = int(commons.mode[number])
         connected = kit.connected[homes]
@@ -72,27 +74,35 @@ def operate(
             onlookers=connected & agenda.onlookers[homes],
             voters=connected & agenda.voting[number],
             band=tariffs.bands[mode] if tariffs else _NO_BAND,
-            export_limit_kw=export_limit_kw,
+            guard=guard,
             generator_kw=generator_kw[number] if market.typical and mode == ISLAND else np.inf,
         )
-        return run_neighbourhood(rules, hours, place, exchange_kwh, library)
+        return run_neighbourhood(rules, hours, place, exchange_kwh, loads)
 
-    # Few feeders need curtailing, so all run free first, and the power flow picks those to run again.
-    places = in_threads(run, range(len(commons.mode)))
-    critical = [place.critical for place in places]
-    feeders = check_feeders(state.networks, critical, rules.settings.grid.voltage_change_share)
-    limited = [number for number, check in enumerate(feeders) if _needs_curtailing(check)]
-    again = in_threads(lambda number: run(number, feeders[number].export_limit_kw), limited)
-    for number, place in zip(limited, again, strict=True):
+    def checked(numbers: Sequence[int]) -> list[FeederCheck]:
+        networks = [state.networks[number] for number in numbers]
+        critical = [places[number].critical for number in numbers]
+        return check_feeders(networks, critical, rules.settings.grid.voltage_change_share)
+
+    # Few grids pass a limit, so all run free first, and the power flow picks those to run again under guard.
+    everywhere = range(len(commons.mode))
+    places = in_threads(run, everywhere)
+    feeders = checked(everywhere)
+    guards = dict(_guards(rules, sample, state, places, feeders))
+    for number, place in zip(guards, in_threads(lambda number: run(number, guards[number]), guards), strict=True):
         places[number] = place
+    throttled = [number for number in guards if places[number].throttled_kwh]
+    for number, check in zip(throttled, checked(throttled), strict=True):
+        feeders[number] = check
 
     flows = dispatch.flows()
     readings: Readings = joined([place.homes for place in places])
     pooling = _pooling(rules, sample, kit, readings.hourly.peak_kw, places)
-    usage = _usage(rules, sample, kit, customers, flows, readings, pooling)
+    usage = _usage(rules, sample, kit, customers, loads, flows, readings, pooling)
     flows = _with_island_outages(sample, kit, flows, usage, places)
     return Operation(
         hours=hours,
+        connected=kit.connected.copy(),
         loads=loads,
         systems=systems,
         control=control,
@@ -108,11 +118,23 @@ def operate(
         networks=list(state.networks),
         places=places,
         feeders=feeders,
+        guards=guards,
     )
 
 
-def _needs_curtailing(check: FeederCheck) -> bool:
-    return bool(np.isfinite(check.export_limit_kw).any())
+def _guards(
+    rules: Rules, sample: Sample, state: BlockState, places: Sequence[LocalYear], checks: Sequence[FeederCheck]
+) -> Iterator[tuple[int, Guard]]:
+    """Yield the neighbourhoods in which the DSO curtails or throttles, or in which a feeder may lose load."""
+    grid = rules.settings.grid
+    for number, (place, check) in enumerate(zip(places, checks, strict=True)):
+        feeder_is_full = np.isfinite(check.import_limit_kw).any()
+        is_public = state.commons.mode[number] == OWN
+        throttle_kw = grid.throttle_kw if is_public and (feeder_is_full or place.overload_hours) else None
+        loses_load = grid.counts_overload and feeder_is_full and check.stress.max() > grid.emergency_load_share
+        if throttle_kw or loses_load or np.isfinite(check.export_limit_kw).any():
+            homes = sample.homes.neighbourhoods[number]
+            yield number, Guard(homes, check.export_limit_kw, check.import_limit_kw, throttle_kw)
 
 
 def _pooling(rules: Rules, sample: Sample, kit: Kit, peak_kw: Floats, places: list[LocalYear]) -> Pooling:
@@ -128,14 +150,22 @@ def _pooling(rules: Rules, sample: Sample, kit: Kit, peak_kw: Floats, places: li
 
 
 def _usage(
-    rules: Rules, sample: Sample, kit: Kit, customers: Customers, flows: Flows, readings: Readings, pooling: Pooling
+    rules: Rules,
+    sample: Sample,
+    kit: Kit,
+    customers: Customers,
+    loads: Loads,
+    flows: Flows,
+    readings: Readings,
+    pooling: Pooling,
 ) -> Usage:
+    pool = rows_of(pooling, sample.homes.neighbourhood)
     return Usage.metered(
         connected=kit.connected,
         drawn_kwh=flows.deficit_kwh,
         fed_kwh=flows.surplus_kwh - readings.curtailed_kwh,
         shared=readings.shared,
-        standing=rules.standing(customers.mode, customers.member, rows_of(pooling, sample.homes.neighbourhood)),
+        standing=rules.standing(customers.mode, customers.member, pool, loads.appliances > 0),
         hourly=readings.hourly,
         prosumer=prosumers(kit.pv_kwp, sample.has_roof),
     )

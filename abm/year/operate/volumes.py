@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.arrays import Floats, Ints
+from abm.clock import HOURS
 from abm.economics.bills import Usage
 from abm.inputs.homes import Homes
 from abm.state.block import BlockState
@@ -40,7 +41,16 @@ def volumes_of(rules: Rules, homes: Homes, state: BlockState, operation: Operati
         customers=homes.weight * by_neighbourhood(homes.neighbourhood, has_own_connection),
         grid_costs=grid_costs(rules.settings.grid, rules.year, state, homes.weight),
         dso_battery_eur=homes.weight * np.array([place.dso_battery_eur for place in operation.places]),
+        joint_flow_w=_joint_flow_w(operation),
     )
+
+
+def _joint_flow_w(operation: Operation) -> Floats:
+    """Return one row for the whole block. Whole numbers add up alike in any order, so blocks change nothing."""
+    flow_w = np.zeros((1, HOURS))
+    for place in operation.places:
+        flow_w += np.rint(1000 * place.transformer_kwh)
+    return flow_w
 
 
 def _at_fixed_prices(meters: Meters) -> Usage:

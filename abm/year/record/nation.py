@@ -1,15 +1,18 @@
 """The nation's row of the yearly table."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from abm.agents.groups import PriceSetters
 from abm.arrays import ratio
+from abm.economics.appraisal import annuity_years
 from abm.economics.bills import ITEMS, NETWORK_ITEMS
 from abm.economics.ledger import Ledger
 from abm.results.indicators import national_figures
-from abm.state.totals import Volumes
+from abm.scenario.local import GridSettings
+from abm.state.totals import Upstream, Volumes
 from abm.year.conditions.markets import Market
 from abm.year.conditions.stage import Conditions
 from abm.year.record.stage import Record
@@ -31,17 +34,23 @@ def yearly_figures(
     now: Conditions,
     market: Market,
     volumes: Volumes,
+    upstream: Upstream,
     ledger: Ledger,
     record: Record,
     setters: PriceSetters,
     standard: StandardHome,
-    weight: float,
 ) -> dict[str, Any]:
-    """Return the figures, from the totals of all blocks. Each simulated home stands for `weight` real ones."""
+    """Return the figures, from the totals of all blocks."""
+    weight = upstream.weight
+    indicators = national_figures(record.indicators, weight)
+    real_cost_eur = _running_cost_eur(now.year, ledger) + weight * _unbooked_cost_eur(record.sector)
     wholesale_eur_per_kwh = market.hours.wholesale_eur_per_kwh
     return {
         "year": now.year,
-        **national_figures(record.indicators, weight),
+        **indicators,
+        "joint_peak_kw_per_home": volumes.joint_peak_kw / record.indicators["homes"],
+        "upstream_investment_eur": now.settings.grid.upstream_eur_per_kw * upstream.new_kw,
+        "upstream_cost_eur": setters.dso.upstream_eur(now.settings, upstream.added_kw),
         "standard_bill_eur": sum(standard.bill(now.billed)),
         **_prices(now, record.sector, setters),
         "wholesale_mean_eur_per_kwh": wholesale_eur_per_kwh.mean(),
@@ -52,7 +61,7 @@ def yearly_figures(
         "heating_shift_co2_kt": weight * record.sector.heating_shift_co2_kg / 1e6,
         "heating_shift_eur": weight * record.sector.heating_shift_eur,
         "lost_comfort_eur": weight * record.sector.lost_comfort_eur,
-        "system_cost_eur": _running_cost_eur(now.year, ledger) + weight * _unbooked_cost_eur(record.sector),
+        "system_cost_eur": real_cost_eur + _overload_eur(now.settings.grid, indicators),
         "cross_subsidy_eur": _cross_subsidy_eur(now, record.sector, setters),
     }
 
@@ -96,6 +105,7 @@ def _accounts(year: int, volumes: Volumes, ledger: Ledger, setters: PriceSetters
         "network_cost_eur": -ledger.net_eur(year, dso.account, "network_cost", "battery_power"),
         "network_works_eur": volumes.grid_costs.built_eur,
         "network_deficit_eur": round(dso.deficit_eur, 2) + 0.0,
+        "network_owners_loss_eur": round(dso.owners_loss_eur, 2) + 0.0,
         "network_uplift_share": round(dso.uplift_share, 12) + 0.0,
         "network_collapsed": dso.collapsed,
         "supplier_result_eur": sum(ledger.net_eur(year, supplier.account) for supplier in setters.suppliers),
@@ -113,6 +123,14 @@ def _running_cost_eur(year: int, ledger: Ledger) -> float:
 def _unbooked_cost_eur(sums: SectorSums) -> float:
     """Return the simulated homes' real costs that are not among the year's payments."""
     return float(sums.kit_capital_eur + sums.lost_comfort_eur + sums.heating_shift_eur)
+
+
+def _overload_eur(grid: GridSettings, indicators: Mapping[str, float]) -> float:
+    """Works that wait cost what they would if they were built. So putting them off saves nothing, and does harm."""
+    if not grid.counts_overload:
+        return 0.0
+    waiting_eur = indicators["reinforcement_backlog_eur"] / float(annuity_years(grid.capital_rate, grid.life_years))
+    return indicators["overload_cost_eur"] + waiting_eur
 
 
 def _cross_subsidy_eur(now: Conditions, sums: SectorSums, setters: PriceSetters) -> float:

@@ -9,6 +9,7 @@ from abm.grid.cables import OVER_LIMIT, Network
 from abm.grid.stress import Stress
 from abm.results.indicators import neighbourhood_means
 from abm.sample.sample import Sample
+from abm.scenario.local import GridSettings
 from abm.state.commons import MODES, Commons
 from abm.year.conditions.rules import Rules
 from abm.year.operate.operation import Operation
@@ -36,6 +37,7 @@ def neighbourhood_rows(
         **_shared_kit(rules, commons, operation),
         "shared_investment_eur": paid.investment_eur,
         **_grid(rules.year, operation),
+        **_overload(rules.settings.grid, operation),
     }
     return pd.DataFrame(columns)
 
@@ -90,6 +92,20 @@ def _grid(year: int, operation: Operation) -> dict[str, Any]:
         **{name: [getattr(check, name).max() for check in operation.feeders] for name in _JOINT_COLUMNS},
         "over_limit": operation.grid_stress > OVER_LIMIT,
         **{name: [getattr(place.stress, name) for place in places] for name in Stress._fields},
+    }
+
+
+def _overload(grid: GridSettings, operation: Operation) -> dict[str, Any]:
+    """A worn transformer costs its part of a new one."""
+    lost_kwh = np.array([place.lost_load_kwh for place in operation.places])
+    worn_share = np.array([place.worn_life_share for place in operation.places])
+    rating_kva = np.array([network.transformer_kva for network in operation.networks])
+    transformer_eur = grid.transformer_fixed_eur + grid.transformer_eur_per_kva * rating_kva
+    return {
+        "throttled_kwh": [place.throttled_kwh for place in operation.places],
+        "lost_load_kwh": lost_kwh,
+        "overload_cost_eur": worn_share * transformer_eur + grid.lost_load_eur_per_kwh * lost_kwh,
+        "reinforcement_backlog_eur": [network.backlog_eur for network in operation.networks],
     }
 
 

@@ -16,11 +16,11 @@ from abm.technologies import EQUIPMENT
 from abm.year.choose.stage import Choices
 from abm.year.conditions.stage import Conditions
 from abm.year.operate.operation import Operation
+from abm.year.record.days import day_rows
 from abm.year.record.heating import heating_costs
 from abm.year.record.households import household_rows
 from abm.year.record.neighbourhoods import neighbourhood_rows
 from abm.year.record.sums import SectorSums, sector_sums
-from abm.year.record.winter_days import winter_day_rows
 from abm.year.settle.stage import Payments
 
 _MOTION_TYPES = {
@@ -53,7 +53,7 @@ def record(
     rows = {
         "households": [households],
         "neighbourhoods": [neighbourhoods],
-        "winter_days": [winter_day_rows(now.year, sample, state.kit, operation)],
+        "days": [day_rows(now.year, sample, state.kit, operation)],
         "decisions": [_decision_rows(now.year, choices.decisions)],
         "meetings": [_meeting_rows(now.year, choices.motions)],
     }

@@ -60,7 +60,7 @@ def sector_sums(
 
     without_pv = (state.kit.pv_kwp == 0) & (usage.connections > 0)
     network_eur = np.sum([paid.items_eur[item] for item in NETWORK_ITEMS], axis=0)
-    bare_network_eur = now.billed.this_year.network.revenue_eur(paid.bare)
+    bare_network_eur = now.billed.this_year.network.revenue_eur(paid.bare) + paid.items_eur["network_discount"]
     dso_battery_kwh = np.array([network.battery_kwh(now.year) for network in operation.networks])
     dso_co2_kg = BATTERY.making_co2_kg(settings) * dso_battery_kwh / BATTERY.life_years(settings)
     own = state.kit.devices

@@ -27,6 +27,7 @@ class Upgrade(NamedTuple):
 
     network: Network
     must_queue: bool  # for the DSO's builders. Its batteries need not, and nor does a microgrid, which pays for its own
+    price_eur: float
 
 
 def upgrades(rules: Rules, mode: Ints, operation: Operation) -> dict[int, Upgrade]:
@@ -40,9 +41,11 @@ def upgrades(rules: Rules, mode: Ints, operation: Operation) -> dict[int, Upgrad
         copper = _work(rules, price_eur, settings.grid.life_years)
         battery = _battery(rules, operation, row) if is_public and settings.grid.batteries else None
         if battery and battery.yearly_eur < copper.yearly_eur:
-            planned[row] = Upgrade(replace(network, works=(*network.works, battery)), must_queue=False)
+            with_battery = replace(network, works=(*network.works, battery))
+            planned[row] = Upgrade(with_battery, must_queue=False, price_eur=battery.investment_eur)
         else:
-            planned[row] = Upgrade(replace(enlarged, works=(*network.works, copper)), must_queue=is_public)
+            with_copper = replace(enlarged, works=(*network.works, copper))
+            planned[row] = Upgrade(with_copper, must_queue=is_public, price_eur=price_eur)
     return planned
 
 

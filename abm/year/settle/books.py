@@ -2,12 +2,15 @@
 
 from abm.agents.groups import PriceSetters
 from abm.economics.ledger import Ledger
-from abm.state.totals import Volumes
+from abm.state.totals import Upstream, Volumes
 from abm.year.conditions.rules import Rules
+from abm.year.grid_costs import cost_base
 from abm.year.settle.transfers import Transfers
 
 
-def write_ledger(rules: Rules, transfers: Transfers, volumes: Volumes, setters: PriceSetters) -> Ledger:
+def write_ledger(
+    rules: Rules, transfers: Transfers, volumes: Volumes, upstream: Upstream, setters: PriceSetters
+) -> Ledger:
     """Enter the homes' payments, and then what the DSO and the suppliers spent to serve them."""
     year = rules.year
     settings = rules.settings
@@ -16,7 +19,7 @@ def write_ledger(rules: Rules, transfers: Transfers, volumes: Volumes, setters: 
         ledger.book(year, payer, payee, item, eur)
 
     dso = setters.dso
-    cost_eur = dso.cost_eur(settings, year, volumes.customers, volumes.grid_costs)
+    cost_eur = dso.cost_eur(settings, year, cost_base(rules, volumes, volumes.grid_costs, upstream))
     subsidy_eur = settings.network.subsidy_share.at(year) * cost_eur
     ledger.book(year, dso.account, "wholesale_market", "battery_power", volumes.dso_battery_eur)
     ledger.book(year, dso.account, "contractors", "network_cost", cost_eur)

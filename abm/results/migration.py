@@ -1,0 +1,27 @@
+"""What earlier formats of a result folder held, and how their tables become today's."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def saved_files(format_version: int, todays: Mapping[str, str]) -> dict[str, str]:
+    """Return the file of each table that a format saved."""
+    files = dict(todays)
+    if format_version < 3:
+        del files["days"]
+    if format_version == 2:
+        files["winter_days"] = "winter_days.parquet"
+    return files
+
+
+def migrated(tables: Mapping[str, "pd.DataFrame"]) -> dict[str, "pd.DataFrame"]:
+    """Return saved tables under today's names, with every line of today's bill. No saved value changes."""
+    tables = dict(tables)
+    if "winter_days" in tables:
+        tables["days"] = tables.pop("winter_days").assign(day="mean_winter", day_of_year=0)
+    if "network_discount_eur" not in tables["households"]:
+        tables["households"] = tables["households"].assign(network_discount_eur=0.0)
+    return tables
