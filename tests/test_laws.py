@@ -81,7 +81,8 @@ def test_the_ledger_matches_everyones_own_accounts_to_the_cent(results):
     others = (ledger.payer == "communities") | ledger.item.isin(["network_subsidy", "exit_fee"])
     fees += net_eur(ledger[others], "dso", years)
     assert yearly.network_revenue_eur.tolist() == pytest.approx(fees, rel=0, abs=CENT)
-    assert -net_eur(ledger, "dso", years).cumsum() == pytest.approx(yearly.network_deficit_eur, rel=0, abs=2 * CENT)
+    losses_eur = yearly.network_deficit_eur + yearly.network_owners_loss_eur
+    assert -net_eur(ledger, "dso", years).cumsum() == pytest.approx(losses_eur, rel=0, abs=2 * CENT)
     assert homes[[f"{item.name}_eur" for item in ITEMS]].sum(axis=1).tolist() == pytest.approx(homes.bill_eur, abs=1e-9)
     assert (ledger.eur > 0).all() and (ledger.payer != ledger.payee).all()
 

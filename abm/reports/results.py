@@ -121,7 +121,8 @@ class Results(RunTables):
         from abm.reports.report import report_html  # only saving needs matplotlib
 
         tables = {name: getattr(self, name) for name in folder.TABLES}
-        with staged(Path(path), self.manifest) as staging:
+        manifest = self.manifest | {"format_version": folder.FORMAT_VERSION}  # these may have come from an earlier one
+        with staged(Path(path), manifest) as staging:
             folder.write_run(staging, self.scenario, tables, report_html(self))
             if self.scenario.households <= _MOST_GRAPHML_HOUSEHOLDS:
                 for name, graph in (("cables", self.cable_graph), ("neighbours", self.neighbour_graph)):

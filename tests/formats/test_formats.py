@@ -43,8 +43,12 @@ def test_an_earlier_saved_scenario_keeps_its_meaning(folder):
     saved, again = abm.load_results(folder / "saved"), abm.run(folder / "saved" / "scenario.toml")
     columns = ["demand_kwh", "heat_pump_kwh", "car_kwh", "pv_kwp", "battery_kwh", "dynamic"]
     pd.testing.assert_frame_equal(again.households[columns], saved.households[columns])
-    assert again.scenario.battery.control == "prices" and not again.scenario.wholesale.fleet_effect.at(2027)
-    assert not again.households[["lost_comfort_eur", "heating_shift_eur"]].any(axis=None)
+    assert not again.yearly[["overload_cost_eur", "upstream_cost_eur", "network_owners_loss_eur"]].any(axis=None)
+    if folder.name == "1":
+        assert again.scenario.battery.control == "prices" and not again.scenario.wholesale.fleet_effect.at(2027)
+        assert not again.households[["lost_comfort_eur", "heating_shift_eur"]].any(axis=None)
+    else:
+        pd.testing.assert_frame_equal(again.yearly[saved.yearly.columns], saved.yearly, check_dtype=False, rtol=1e-4)
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
