@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
+from itertools import chain, islice
 from typing import TypeVar
 
 import numba
@@ -30,9 +31,12 @@ def streamed(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Res
     """Yield the results of independent jobs in order, while threads work a few jobs ahead.
 
     Plain threads, unlike numba's own pool, are safe when several models run in one process.
-    A job's own jobs take turns.
+    A job's own jobs take turns, and a lone job needs no thread.
     """
-    if thread_count() == 1 or threading.current_thread().name.startswith(_POOL):
+    rest = iter(jobs)
+    first_two = list(islice(rest, 2))
+    jobs = chain(first_two, rest)
+    if len(first_two) < 2 or thread_count() == 1 or threading.current_thread().name.startswith(_POOL):
         yield from map(work, jobs)
         return
     pool = ThreadPoolExecutor(thread_count(), _POOL)

@@ -116,9 +116,7 @@ def split(source: Source, sheet: Sheet, bare_numbers: bool = False) -> Rows:
 
 
 def _split(source: Source, lines: Texts, numbers: Ints, separator: str, bare_numbers: bool) -> Rows:
-    is_comment = matches(lines, r'^[ "]*#') & ~matches(lines, rf'^[ "]*{SPREADSHEET_ERROR}([^a-z]|$)')
-    # A name such as #12 begins a row of data. A space or a date after the # shows that it was commented out.
-    is_comment &= matches(lines, r'^[ "]*#(\s|\d+[-/.]\d+[-/.])') | ~matches(lines, _HASHED_ROW)
+    is_comment = _comments(lines)
     quoted = not separator and bool(matches(lines, '"').any())
     separator = separator or _separator(lines.filter(~is_comment), bare_numbers)
     if separator == " ":
@@ -135,6 +133,18 @@ def _split(source: Source, lines: Texts, numbers: Ints, separator: str, bare_num
         cells = pc.replace_substring(pc.replace_substring_regex(cells, r'^=?"(.*)"$', r"\1"), '""', '"')
         cells = pc.utf8_trim(cells, _BLANKS)
     return Rows(cells, np.cumsum(widths) - widths, widths, numbers, is_comment, separator)
+
+
+def _comments(lines: Texts) -> Bools:
+    """Tell which lines are comments. Few begin with a #, and only those are looked at closely."""
+    is_comment = matches(lines, r'^[ "]*#')
+    if is_comment.any():
+        hashed = lines.filter(is_comment)
+        is_error = matches(hashed, rf'^[ "]*{SPREADSHEET_ERROR}([^a-z]|$)')
+        # A name such as #12 begins a row of data. A space or a date after the # shows that it was commented out.
+        is_no_row = matches(hashed, r'^[ "]*#(\s|\d+[-/.]\d+[-/.])') | ~matches(hashed, _HASHED_ROW)
+        is_comment[np.flatnonzero(is_comment)] = is_no_row & ~is_error
+    return is_comment
 
 
 def _separator(lines: Texts, bare_numbers: bool) -> str:
