@@ -1,3 +1,4 @@
+import gc
 import os
 import pickle
 from pathlib import Path
@@ -6,9 +7,18 @@ import pytest
 from hypothesis import settings
 
 import abm
+from abm.cli.main import OBJECTS_BETWEEN_COLLECTIONS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay, so searching them for garbage is wasted time
 
 
 @pytest.fixture(scope="session")

@@ -58,7 +58,7 @@ def test_a_changed_fork_is_the_run_that_its_scenario_gives_from_the_start(change
     fork = parent.fork(changes)
     forked = to_the_end(fork)
     assert_same(forked, abm.run(fork.settings))
-    usual = to_the_end(parent).yearly
+    usual = stepped(parent, 1).results().yearly
     assert forked.yearly[:years].equals(usual[:years]) and not forked.yearly[years:][:1].equals(usual[years:][:1])
 
 

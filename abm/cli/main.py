@@ -26,7 +26,7 @@ class _Commands(TyperGroup):
 
 
 # At Python's default of 700, searching the libraries' objects for garbage takes a tenth of a run.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _SHOWN: set[str] = set()
 app = typer.Typer(
     cls=_Commands,
@@ -154,7 +154,7 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     for interruption in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interruption, _stop)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # or Python searches them all once more, just before it ends
     warnings.showwarning = _show_warning  # type: ignore[assignment]
     try:

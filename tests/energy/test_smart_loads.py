@@ -29,6 +29,12 @@ PEAK = FLAT._replace(peak_eur_per_kw=8.0)
 DRIVERS = np.arange(0, 256, 8)
 
 
+def assert_hours_within(actual, expected, tolerance):
+    """`pytest.approx` would compare them one by one, which takes seconds."""
+    assert actual.shape == expected.shape
+    assert abs(actual - expected).max() <= tolerance
+
+
 @cache
 def library(**overrides):
     return draw_sample(abm.load_scenario("nl-baseline", {"households": 20, "loads.shapes": 8} | overrides))[0].library
@@ -123,7 +129,7 @@ def test_chargers_that_do_not_differ_make_a_higher_night_peak():
 def test_under_a_flat_tariff_without_sun_a_smart_car_charges_on_arrival():
     drivers = library().habits["car"]
     smart = drivers.smart_kwh(DRIVERS, prompt_for(library(), FLAT, 0))
-    assert smart == pytest.approx(drivers.plain_kwh[DRIVERS], abs=1e-4)
+    assert_hours_within(smart, drivers.plain_kwh[DRIVERS], 1e-4)
 
 
 def test_under_a_peak_tariff_a_car_charges_slowly():
@@ -143,7 +149,7 @@ def test_comfort_stays_in_its_band(source, signal):
     for hour in range(HOURS):
         above_c[hour + 1] = kept_share * above_c[hour] + (heat_kwh[:, hour] - homes.need_kwh[:, hour]) / kwh_per_c
     assert above_c.min() > -1e-3 and 0.5 < above_c.max() < 1.5 + 1e-3
-    assert reported_c == pytest.approx(above_c[1:].T, abs=1e-3)
+    assert_hours_within(reported_c, above_c[1:].T, 1e-3)
 
 
 def test_a_smart_heat_pump_avoids_the_evening_and_pays_less_for_more_kwh():
@@ -158,7 +164,7 @@ def test_a_smart_heat_pump_avoids_the_evening_and_pays_less_for_more_kwh():
 def test_with_no_band_only_the_tank_moves():
     homes = library().habits["heat_pump"].homes
     heat_kwh, _ = homes.preheated(prompt_for(library(), TIMED, 7), comfort_band_c=0)
-    assert heat_kwh == pytest.approx(homes.need_kwh, abs=1e-5)
+    assert_hours_within(heat_kwh, homes.need_kwh, 1e-5)
 
 
 def test_a_booster_adds_power_only_in_a_frost():

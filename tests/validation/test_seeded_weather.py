@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 from abm.draws import Draws
 from abm.inputs.chosen import weather_years
@@ -26,16 +27,16 @@ MISSES = {("Vlissingen", "cold_1_c", "mean"): "the coast has milder cold days th
 
 
 def measures(weather):
-    sun_kwh_m2 = pd.Series(weather.ghi_w_m2.reshape(-1, 24).sum(axis=1) / 1000)
-    temp_c = pd.Series(weather.temp_c.reshape(-1, 24).mean(axis=1))
+    sun_kwh_m2 = weather.ghi_w_m2.reshape(-1, 24).sum(axis=1) / 1000
+    temp_c = weather.temp_c.reshape(-1, 24).mean(axis=1)
     return {
         "year_kwh_m2": sun_kwh_m2.sum(),
-        "winter_kwh_m2": sun_kwh_m2[weather.times[::24].month.isin([1, 2, 11, 12])].sum(),
-        "dark_7_kwh_m2": sun_kwh_m2.rolling(7).sum().min(),
-        "dark_14_kwh_m2": sun_kwh_m2.rolling(14).sum().min(),
-        "degree_days": (18 - temp_c).clip(lower=0).sum(),
+        "winter_kwh_m2": sun_kwh_m2[np.isin(weather.times[::24].month, [1, 2, 11, 12])].sum(),
+        "dark_7_kwh_m2": sliding_window_view(sun_kwh_m2, 7).sum(axis=1).min(),
+        "dark_14_kwh_m2": sliding_window_view(sun_kwh_m2, 14).sum(axis=1).min(),
+        "degree_days": np.maximum(18 - temp_c, 0).sum(),
         "cold_1_c": temp_c.min(),
-        "cold_7_c": temp_c.rolling(7).mean().min(),
+        "cold_7_c": sliding_window_view(temp_c, 7).mean(axis=1).min(),
     }
 
 
