@@ -9,6 +9,7 @@ from abm.arrays import Floats, Ints
 from abm.energy.day_ahead import planned_hours
 from abm.energy.kernels.levels import fill_plans
 from abm.energy.kernels.trading import TRADES
+from abm.reuse import reused
 
 _MOST_LEVELS = 16
 _MOST_LEVELS_OF_A_DAY = 12
@@ -65,7 +66,7 @@ class Control(NamedTuple):
             raise ValueError("daily plans need steps of an hour")
         planned = planned_hours(steps) if plans_daily else np.arange(steps)[None]
         most_levels = _MOST_LEVELS_OF_A_DAY if plans_daily else _MOST_LEVELS
-        tick_eur_per_kwh = _DAILY_TICK_EUR_PER_KWH if plans_daily else _TICK_EUR_PER_KWH
+        plan = _daily_plans if plans_daily else _one_plan
         acts = np.zeros((len(signals), planned.size, most_levels), np.uint8)
         guides = np.zeros((len(signals), planned.size, TRADES), np.uint8)
         terms = np.zeros((len(signals), 4), np.float32)
@@ -73,15 +74,41 @@ class Control(NamedTuple):
         for number, signal in enumerate(signals):
             may_export[number] = (signal.sell_eur_per_kwh >= 0) | (not curtails)
             if signal.steers and signal.varies:
-                prices = _trade_prices(signal, efficiency**2, wear_eur_per_kwh)[planned]
+                prices = _trade_prices(signal, efficiency**2, wear_eur_per_kwh)
                 is_open = [True, signal.grid_export, True, signal.grid_charging]
-                ticks = np.floor(prices[..., is_open] / tick_eur_per_kwh).reshape(len(planned), -1)
-                levels = fill_plans(prices, np.sort(ticks), tick_eur_per_kwh, most_levels, acts[number], guides[number])
+                levels, acts[number], guides[number] = plan(prices, is_open)
                 # Taking a kW off the peak means passing a kW through the battery in each step above it.
                 known_eur_per_kwh = signal.buy_eur_per_kwh[planned[0]].mean()
                 loss_eur = max((known_eur_per_kwh * (1 / efficiency**2 - 1) + wear_eur_per_kwh) * step_hours, 1e-9)
                 terms[number] = levels, signal.grid_charging, signal.grid_export, signal.peak_eur_per_kw / loss_eur
         return cls(acts, guides, terms, may_export, np.asarray(period_edges, np.int64), plans_daily)
+
+
+class _Plans(NamedTuple):
+    """One signal's part of a `Control`."""
+
+    levels: int
+    acts: Ints
+    guides: Ints
+
+
+@reused(latest=16)  # offers, contracts and the counterfactual often ask for the same
+def _daily_plans(prices: Floats, is_open: list[bool]) -> _Plans:
+    return _plans(prices[planned_hours(len(prices))], is_open, _DAILY_TICK_EUR_PER_KWH, _MOST_LEVELS_OF_A_DAY)
+
+
+def _one_plan(prices: Floats, is_open: list[bool]) -> _Plans:
+    return _plans(prices[None], is_open, _TICK_EUR_PER_KWH, _MOST_LEVELS)
+
+
+def _plans(prices: Floats, is_open: list[bool], tick_eur_per_kwh: float, most_levels: int) -> _Plans:
+    """`prices` is [plan, step, trade]. Only the trades that are open set the levels."""
+    plans, steps, _ = prices.shape
+    acts = np.zeros((plans * steps, most_levels), np.uint8)
+    guides = np.zeros((plans * steps, TRADES), np.uint8)
+    ticks = np.floor(prices[..., is_open] / tick_eur_per_kwh).reshape(plans, -1)
+    levels = fill_plans(prices, np.sort(ticks), tick_eur_per_kwh, most_levels, acts, guides)
+    return _Plans(levels, acts, guides)
 
 
 def _trade_prices(signal: Signal, round_trip: float, wear_eur_per_kwh: float) -> Floats:

@@ -5,6 +5,8 @@ electronics and short runs of heavy appliances. Loads are in multiples of the ho
 """
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import ConfigDict, with_config
@@ -16,11 +18,13 @@ from abm.draws import Draws, spread
 from abm.energy.lag import persistent
 from abm.errors import InputError
 from abm.inputs.tables import check, country_file, shipped_figures
+from abm.reuse import reused
 
 DAYS = HOURS // 24
 QUARTERS = HOURS * 4
 # A home's day turns over at night, when a change in its level of activity shows least.
 _DAY_START_HOUR = 4
+_MOST_REUSED_SHAPES = 64  # more would hold much memory, and belong to runs that take far longer than they do
 
 
 @with_config(ConfigDict(extra="forbid", allow_inf_nan=False))
@@ -81,6 +85,13 @@ def generate_load_shapes(country: str, timezone: str, count: int, draws: Draws, 
     Home ``i`` is the same for any `count`, and its hours are the sums of its quarter-hours.
     """
     path, figures = country_file(country, "load_generator.toml"), shipped_figures(country, "load_generator")
+    generate = _generated_once if count <= _MOST_REUSED_SHAPES else _generated
+    return generate(path, figures, timezone, count, draws, step_minutes)
+
+
+def _generated(
+    path: Path, figures: dict[str, Any], timezone: str, count: int, draws: Draws, step_minutes: int
+) -> Floats:
     check(path, LoadCoefficients, figures)
     calendar = HabitCalendar(timezone)
     sizes = {name: len(terms) for name, terms in calendar.terms.items()}
@@ -88,6 +99,9 @@ def generate_load_shapes(country: str, timezone: str, count: int, draws: Draws, 
         if {name: len(values) for name, values in figures[table].items()} != sizes:
             raise InputError(f"{path}: [{table}] must hold lists of these lengths: {sizes}.")
     return simulate_shapes(LoadCoefficients(**figures), calendar, count, draws, step_minutes)
+
+
+_generated_once = reused(latest=8)(_generated)
 
 
 def simulate_shapes(

@@ -1,6 +1,7 @@
 """The weather that needs no file: a DWD reference year, moved to the country's site and climate."""
 
 import importlib.resources
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from abm.clock import utc_times
 from abm.energy.weather import Weather, clear_sky_index, clear_sky_w_m2
 from abm.errors import InputError
 from abm.inputs.tables import country_file, shipped_figures, shipped_table
+from abm.reuse import reused
 
 
 def reference_weather(country: str) -> Weather:
@@ -18,7 +20,11 @@ def reference_weather(country: str) -> Weather:
 
     The reference year lends its clouds, as a share of clear sky, so the sun keeps the hours of the site.
     """
-    site = shipped_figures(country, "climate")
+    return _moved_to(shipped_figures(country, "climate"), shipped_table(country, "climate"), country)
+
+
+@reused(latest=4)
+def _moved_to(site: dict[str, Any], normals: pd.DataFrame, country: str) -> Weather:
     dwd = site["dwd"]
     hours = _reference_year(dwd["region"])
     times = utc_times()
@@ -31,7 +37,7 @@ def reference_weather(country: str) -> Weather:
 
     ghi_w_m2 = np.zeros(len(times))
     temp_c = hours["t"].to_numpy(float, copy=True)
-    for normal in shipped_table(country, "climate").itertuples():
+    for normal in normals.itertuples():
         month = times.month == normal.month
         try:
             ghi_w_m2[month] = _scaled_w_m2(index[month], clear_w_m2[month], normal.ghi_kwh_m2)

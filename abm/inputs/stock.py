@@ -10,6 +10,7 @@ from abm.arrays import Bools, Floats
 from abm.errors import InputError
 from abm.inputs.country_format import DWELLINGS, TENURES
 from abm.inputs.tables import country_file, shipped_figures, shipped_table
+from abm.reuse import reused
 
 __all__ = ["DWELLINGS", "TENURES", "household_types"]
 
@@ -32,6 +33,12 @@ def household_types(country: str, as_published: bool = False) -> pd.DataFrame:
         social = types.province.map(provinces.social_renter / (provinces.social_renter + provinces.private_renter))
         types["homes"] *= np.select([types.tenure == name for name in TENURES], [1, social, 1 - social])
         return types.assign(gas_m3=float(today["use"]["all"]["gas_m3"])).query("homes > 0").reset_index(drop=True)
+    return _fitted(country, types, provinces, today)
+
+
+@reused(latest=4)
+def _fitted(country: str, types: pd.DataFrame, provinces: pd.DataFrame, today: dict[str, Any]) -> pd.DataFrame:
+    """Return the types with the counts and means that give today's totals."""
     types["homes"] = _counts(country, types, provinces, today)
 
     owned, everyone = (types.tenure == "owner").to_numpy(), np.ones(len(types), bool)

@@ -18,6 +18,7 @@ from abm.energy.lag import persistent
 from abm.energy.pv import pv_yield_kwh_per_kwp
 from abm.energy.weather import Weather, clear_sky_w_m2
 from abm.inputs.tables import shipped_figures
+from abm.reuse import reused
 
 # Assumptions. An error in the fleet's size or ratio only changes the unit of the fitted index.
 _FLEET_PLANES = ((25.0, 110.0), (25.0, 180.0), (25.0, 250.0))
@@ -152,6 +153,7 @@ def _smoothed(values: Floats, sigma_hours: float) -> Floats:
     return gaussian_filter1d(np.asarray(values, float), sigma_hours, mode="nearest")
 
 
+@reused(latest=8)
 def _sun_gw_per_gwp(weather: Weather) -> dict[str, Floats]:
     """Return solar output under the station's clouds, its clouds of that day, and the year's mean clouds.
 

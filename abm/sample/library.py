@@ -15,12 +15,14 @@ from abm.energy.weather import Weather
 from abm.inputs.averages import averaged_sun_w_m2
 from abm.inputs.series import Series
 from abm.inputs.tables import shipped_table
+from abm.reuse import reused
 from abm.scenario.settings import Scenario
 from abm.technologies import APPLIANCES
 from abm.technologies.appliance import Flexibility, Habits, Outdoors
 
 # Their rows follow those of the roofs.
 BALCONY_PLANES = ((90.0, 120.0), (90.0, 180.0), (90.0, 240.0))
+_hourly_yield_kwh_per_kwp = reused(latest=8)(pv_yield_kwh_per_kwp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +130,7 @@ def pv_rows(scenario: Scenario, weather: Weather) -> Floats:
         azimuth_deg = pv.flat_roof_azimuth_deg
     planes[flat] = (tilt_deg, azimuth_deg)
     back = (tilt_deg, (azimuth_deg + 180) % 360)
-    rows = pv_yield_kwh_per_kwp(weather, [*planes, back], pv.performance_ratio)
+    rows = _hourly_yield_kwh_per_kwp(weather, [*planes, back], pv.performance_ratio)
     if pv.flat_roof_two_sided:
         rows[flat] = (rows[flat] + rows[-1]) / 2
     return rows[:-1]
