@@ -340,7 +340,10 @@ class Household(Member):
         if choice.best is not None:
             best = offers.step(choice.best)
             best_action = offers.action(choice.best)
-        decision = Decision(self.number, self._decider, action, taken, best_action, best, choice.blocked_by)
+        staying_share = offers.self_sufficiency_share.item(0)
+        decision = Decision(
+            self.number, self._decider, action, taken, best_action, best, choice.blocked_by, staying_share
+        )
         self.decision = self._planned_kit = decision
         return decision
 

@@ -26,6 +26,7 @@ STEP_FIELDS = (
     *(f"bought_{kind.column}" for kind in EQUIPMENT),
     *(f"{kind.name}_price_eur" for kind in EQUIPMENT),
     *(f"{kind.name}_support_eur" for kind in EQUIPMENT),
+    *("cash_eur", "self_sufficiency_share", "neighbour_share", "annuity_years"),
 )
 # One offer in plain numbers, such as `pv_kwp`, `bought_pv_kwp` and `pv_price_eur`. It is flat, as a run makes millions.
 Step = namedtuple("Step", STEP_FIELDS)  # type: ignore[misc]
@@ -213,6 +214,7 @@ class Decision(NamedTuple):
     best_action: str
     best: Step
     blocked_by: str
+    staying_self_sufficiency_share: float  # that of offer 0, against which a step gains independence
 
     def __deepcopy__(self, _memo: Any) -> "Decision":
         return self  # it never changes, so a fork shares it

@@ -3,6 +3,7 @@
 from typing import Any, Protocol
 
 import numpy as np
+from numba.extending import register_jitable
 
 from abm.agents.offers import Choice, Offers
 from abm.arrays import Floats
@@ -98,6 +99,14 @@ def own_rules(scenario: Scenario) -> tuple[DecisionRule, DecisionRule]:
     return PaybackRule(), PaybackRule()
 
 
+@register_jitable
+def felt_extras(
+    investment_eur: Any, neighbour_share: Any, gained_share: Any, neighbour_discount: Any, independence_eur: Any
+) -> tuple[Any, Any]:
+    """Return how much cheaper neighbours make a step feel, and the yearly worth of the self-sufficiency it gains."""
+    return neighbour_discount * neighbour_share * investment_eur, independence_eur * gained_share
+
+
 @kernel()
 def _weigh(
     investment_eur: Floats,
@@ -117,8 +126,10 @@ def _weigh(
     best, best_eur = 0, -np.inf
     whole = min(int(years), savings_eur.shape[1] - 1)
     for offer in range(1, len(npv_eur)):
-        discount_eur = neighbour_discount * neighbour_share[offer] * investment_eur[offer]
-        freedom_eur = independence_eur * (self_sufficiency_share[offer] - self_sufficiency_share[0])
+        gained_share = self_sufficiency_share[offer] - self_sufficiency_share[0]
+        discount_eur, freedom_eur = felt_extras(
+            investment_eur[offer], neighbour_share[offer], gained_share, neighbour_discount, independence_eur
+        )
         value_eur = npv_eur[offer] + discount_eur + freedom_eur * annuity_years
         saved_eur = savings_eur[offer, :whole].sum() + (years - whole) * savings_eur[offer, whole]
         soon_enough = saved_eur + freedom_eur * years >= investment_eur[offer] - discount_eur

@@ -1,78 +1,69 @@
-"""The page that Solara serves. Each browser tab renders it anew, and so has a run of its own."""
+"""The page that Solara serves. Each browser tab renders it anew, and so has a session of its own."""
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import ipyvue
 import solara
-import solara.lab
-from mesa.visualization.utils import update_counter
+import traitlets
 
-from abm.app import charts, server, tabs
+from abm.app import server, sources
+from abm.app.recipe import Recipe
+from abm.app.screen.screen import Screen
 from abm.app.session import Session
-from abm.app.sidebar import Sidebar
-from abm.errors import InputError
-from abm.reports.style import BLUE
+from abm.app.state import Parcel, State
+from abm.scenario.loading import DEFAULT_SCENARIO
 
-TABS = ("Overview", "Tariffs", "Who pays", "Neighbourhoods", "Household", "Download")
-_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+_WEB = Path(__file__).with_name("web")
+_STYLE = (_WEB / "page.css").read_text(encoding="utf-8")
+
+
+class App(ipyvue.VueTemplate):
+    """The one widget. Actions come up through it in their order, and the screen goes down."""
+
+    template_file = str(_WEB / "app.vue")
+    # As JSON text, which neither side needs to walk through or watch.
+    controls_json = traitlets.Unicode("null").tag(sync=True)
+    tab_json = traitlets.Unicode("null").tag(sync=True)
+
+    def __init__(self, query: str) -> None:
+        for file in sorted(_WEB.glob("gs-*.vue")):
+            ipyvue.register_component_from_file(file.stem, str(file))
+        super().__init__()
+        served = server.served[0] if server.served else Recipe.of(sources.shipped(DEFAULT_SCENARIO))
+        self._screen = Screen()
+        self.session = Session(served, query, self._show, self._hand_over)
+
+    def vue_submit(self, message: dict[str, Any], buffers: list[memoryview] | None = None) -> None:
+        """Take an action from the page. A file's content comes as a buffer."""
+        content = {"content": bytes(buffers[0]) if buffers else b""} if message["action"] == "load_file" else {}
+        self.session.act(message["action"], message["serial"], **message["given"], **content)
+
+    def _show(self, state: State) -> None:
+        controls, tab = self._screen.of(state)
+        with self.hold_sync():
+            self.controls_json = controls
+            self.tab_json = tab
+
+    def _hand_over(self, parcel: Parcel) -> None:
+        self.send({"method": "save", "args": [parcel.name]}, [parcel.content])
 
 
 @solara.component
 def Page() -> None:
     """The whole app."""
-    update_counter.get()
-    solara.lab.theme.themes.light.primary = BLUE
-    first = solara.use_memo(lambda: Session(next(iter(server.first_scenario), None)), [])
-    session, message = solara.use_reactive(first), solara.use_reactive("")
-    tab, household = solara.use_reactive(0), solara.use_reactive(0)
-    run = session.value
-    results = run.results
-    home = household.value if household.value < run.base.households else 0
-    place_of = results.households.neighbourhood.iloc[: run.base.households]
+    query = solara.use_router().search or ""
+    app = solara.use_memo(lambda: App(query), [])
 
-    def attempt(action: Callable[[], object]) -> None:
-        try:
-            action()
-            message.set("")
-        except InputError as error:
-            message.set(str(error))
+    def live() -> Callable[[], None]:
+        app.session.start()
+        return app.session.close
 
-    def visit(number: int) -> None:
-        household.set(number)
-        tab.set(TABS.index("Household"))
-
+    solara.use_effect(live, [])
     solara.Title("gridspiral")
     solara.Style(_STYLE)
-    with solara.Row(gap="0", classes=["page"]):
-        with solara.Column(gap="0", classes=["left"]):
-            with solara.Row(justify="space-between", classes=["brand"]):
-                solara.Text("gridspiral")
-                solara.Text(str(results.scenario.end_year), classes=["year"])
-            Sidebar(session, attempt)
-        with solara.Column(gap="6px", classes=["main"]):
-            with solara.v.Tabs(v_model=tab.value, on_v_model=tab.set, height=40):
-                for name in TABS:
-                    solara.v.Tab(children=[name])
-            if message.value:
-                with solara.Error(message.value, dense=True, classes=["message"]):
-                    solara.Button("Dismiss", on_click=lambda: message.set(""), text=True, small=True)
-            for warning in results.manifest["warnings"]:
-                solara.Warning(warning, dense=True, classes=["message"])
-            match TABS[tab.value or 0]:
-                case "Overview":
-                    tabs.Overview(run, results, run.pinned)
-                case "Tariffs":
-                    tabs.Chart(charts.tariffs, results)
-                case "Who pays":
-                    tabs.Chart(charts.who_pays, results)
-                case "Neighbourhoods":
-                    tabs.Neighbourhoods(
-                        results, int(place_of[home]), lambda own: household.set(int((place_of == own).argmax())), visit
-                    )
-                case "Household":
-                    tabs.Household(run, results, home, household.set)
-                case _:
-                    tabs.Download(run, results)
+    solara.Div(children=[app])
 
 
 @solara.component

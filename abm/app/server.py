@@ -4,13 +4,15 @@ import errno
 import os
 import socket
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from abm.app import sources
+from abm.app.recipe import Recipe
 from abm.errors import InputError
 from abm.scenario.settings import Scenario
 
 # What each new tab starts from.
-first_scenario: list[Scenario] = []
+served: list[Recipe] = []
 
 _SOLARA = {
     "SOLARA_APP": "abm.app.page",
@@ -33,17 +35,19 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port.") from None
 
 
-def serve(scenario: Scenario, listener: socket.socket, ready: Callable[[], None]) -> None:
+def serve(
+    scenario: Scenario, input_warnings: Sequence[str], listener: socket.socket, ready: Callable[[], None]
+) -> None:
     """Run the app until the process is interrupted."""
     os.environ.update(_SOLARA)
-    # Solara remarks on Mesa's own components, and on cookies for a page in a frame, which this is not.
-    warnings.filterwarnings("ignore", r"(?s).*mesa.visualization.*rules of hooks|Cookies with samesite")
+    # Solara remarks on cookies for a page in a frame, which this is not.
+    warnings.filterwarnings("ignore", "Cookies with samesite")
     import uvicorn
 
-    from abm.app.session import Session
+    from abm.model import SpiralModel
 
-    Session(scenario)  # faults in its files show here, and the kernels compile before the first visitor
-    first_scenario[:] = [scenario]
+    served[:] = [Recipe.of(sources.served(scenario, input_warnings), scenario).checked()]
+    SpiralModel(scenario).step()  # faults in its files show here, and the kernels compile before the first visitor
     from solara.server.starlette import app
 
     ready()

@@ -1,97 +1,131 @@
-"""One browser tab's run: its model, the changes made along the way, and a pinned earlier run."""
+"""One browser tab's run. Actions change the wish at once, in their order, and one worker follows the latest."""
 
-import io
-import tempfile
-import zipfile
-from pathlib import Path
-from threading import RLock
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
+from abm.app import address
+from abm.app.actions import ACTIONS, LOOKING, viewing
+from abm.app.levers import in_words
+from abm.app.recipe import Recipe
+from abm.app.state import Parcel, State
+from abm.app.trouble import reason_of
+from abm.app.wish import Wish
+from abm.app.work import Change, Job, Work
 from abm.errors import InputError, held_warnings
-from abm.model import SpiralModel
-from abm.reports.results import Results
-from abm.scenario.loading import load_scenario
-from abm.scenario.settings import Scenario
-from abm.scenario.timeline import Timeline
 
-# A larger run belongs on the command line: a page would seem to hang, and every tab holds its own.
-MAX_HOUSEHOLDS = 50_000
+# Play shows each year for at least this long.
+PLAY_SECONDS = 0.45
 
 
 class Session:
-    """A run with its first year done. Mesa's controls step it, and reset it by calling ``Session(previous=...)``.
+    """`show` is called with the latest state after each change, and `hand_over` with each file. Calls never overlap."""
 
-    A reset keeps the levers where they stand, and applies them from the start year.
-    """
+    def __init__(
+        self, served: Recipe, query: str, show: Callable[[State], None], hand_over: Callable[[Parcel], None]
+    ) -> None:
+        try:
+            self.state = State(served, address.wish_of(query, served))
+        except InputError as error:
+            self.state = State(served, Wish.of(served), problem=f"This address could not be used. {error}")
+        self._show = show
+        self._hand_over = hand_over
+        self._changed = threading.Condition()  # guards the state
+        self._showing = threading.Lock()
+        self._closed = False
+        self._next_year_at = 0.0
+        self._worker = threading.Thread(target=self._work, name="gridspiral session", daemon=True)
 
-    def __init__(self, base: Scenario | None = None, previous: "Session | None" = None) -> None:
-        self.base: Scenario = base or (previous.base if previous else load_scenario())
-        if self.base.households > MAX_HOUSEHOLDS:
-            raise InputError(f"households: the app takes up to {MAX_HOUSEHOLDS:,}. Use the command `run` for more.")
-        self.pinned: Results | None = previous.pinned if previous else None
-        self.changes: dict[int, dict[str, Any]] = {}  # by the year from which they apply
-        self._lock = RLock()
-        if previous and not base and previous.changes:
-            self.changes[self.base.start_year] = previous.levers
-        with held_warnings():  # the page shows them
-            self._model = SpiralModel(self._with(self.changes))
-        self._timeline = Timeline(self._model.settings)
-        self.step()
+    def start(self) -> None:
+        """Show the wish, and set the worker going."""
+        self._publish()
+        self._worker.start()
 
-    @property
-    def running(self) -> bool:
-        """Whether years are left."""
-        return self.results.scenario.end_year < self.base.end_year
+    def act(self, action: str, serial: int = 0, **arguments: Any) -> None:
+        """Take one of the `ACTIONS`. A refused one leaves the wish as it was, and says why."""
+        with self._changed:
+            state = self.state
+            if action not in LOOKING:
+                state = replace(state, wish=replace(state.wish, notice=""), problem="")
+            try:
+                state = replace(state, wish=ACTIONS[action](state, **arguments))
+            except Exception as error:
+                state = replace(state, problem=reason_of(error))
+            if action == "play":
+                self._next_year_at = time.monotonic() + PLAY_SECONDS
+            self._become(replace(state, handled=serial))
+        self._publish()
 
-    @property
-    def year(self) -> int:
-        """The last simulated year."""
-        return self.results.scenario.end_year
+    def wait(self, seconds: float) -> bool:
+        """Wait until the wish is met and play has ended. Tell whether that happened in time."""
+        with self._changed:
+            met = self._changed.wait_for(lambda: not (self.state.is_busy or self.state.wish.playing), seconds)
+        self._publish()
+        return met
 
-    @property
-    def levers(self) -> dict[str, Any]:
-        """Every lever that was moved, at its latest value."""
-        return {key: value for changes in self.changes.values() for key, value in changes.items()}
+    def close(self) -> None:
+        """Let the worker end after its present job, which frees the models."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
 
-    def value(self, key: str) -> Any:
-        """Return a setting as it stands for next year."""
-        return self._timeline.value(key, self.year + 1)
+    def _become(self, state: State) -> None:
+        """Call it with the lock held."""
+        wish = state.wish
+        if wish.curve not in (None, wish.run_in_view):
+            state = replace(state, wish=replace(wish, curve=None))
+        if state.snapshot and state.snapshot.run == wish.pin:
+            state = replace(state, pinned=state.snapshot)
+        self.state = replace(state, pinned=state.pinned_snapshot)
+        self._changed.notify_all()
 
-    def change(self, key: str, value: Any) -> None:
-        """Move a lever, from next year on. Raise `InputError`, and change nothing, if that cannot be run."""
-        with self._lock:
-            changes = self.changes | {self.year + 1: self.changes.get(self.year + 1, {}) | {key: value}}
-            scenario = self._with(changes)
-            # A reset applies all levers from the start, so that must be possible too.
-            self._with({self.base.start_year: self.levers | {key: value}})
-            self.changes, self._timeline = changes, Timeline(scenario)
+    def _publish(self) -> None:
+        with self._showing:
+            with self._changed:
+                state = self.state
+                self.state = replace(state, parcels=())
+                if self._closed:
+                    return
+            self._show(state)
+            for parcel in state.parcels:
+                self._hand_over(parcel)
 
-    def step(self) -> None:
-        """Simulate the next year."""
-        with self._lock:
-            if self._model.running:
-                with held_warnings():
-                    if self._model.settings is not self._timeline.scenario:
-                        self._model = self._model.fork(self.changes[self._model.year])
-                        self._timeline = Timeline(self._model.settings)
-                    self._model.step()
-                self.results: Results = self._model.results()
+    def _work(self) -> None:
+        work = Work()
+        while True:
+            with self._changed:
+                if self._closed:
+                    return
+                self._play_on()
+                job = work.next_job(self.state) or work.spare_job(self.state)
+                self.state = replace(self.state, doing=job.doing if job else "")
+                planned_for = self.state.wish
+            self._publish()
+            change = perform(job) if job else None
+            with self._changed:
+                if change:
+                    self._become(change(self.state))
+                elif self.state.wish == planned_for and not self._closed:
+                    self._changed.wait(self._next_year_at - time.monotonic() if planned_for.playing else None)
 
-    def hours(self, household: int) -> pd.DataFrame:
-        """Return one home's hours in the last simulated year."""
-        with self._lock:
-            return self._model.home_hours(household)
+    def _play_on(self) -> None:
+        """Ask for the next year once the one in view has been seen. Call it with the lock held."""
+        wish = self.state.wish
+        if not wish.playing or self.state.is_busy:
+            return
+        if not wish.at_the_end and time.monotonic() >= self._next_year_at:
+            self._next_year_at = time.monotonic() + PLAY_SECONDS
+            wish = viewing(wish, wish.year + 1)
+        self._become(replace(self.state, wish=replace(wish, playing=not wish.at_the_end)))
 
-    def archive(self) -> bytes:
-        """Return the result folder as a zip file."""
-        packed = io.BytesIO()
-        with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            for file in sorted(self.results.save(Path(scratch) / "results").iterdir()):
-                archive.write(file, file.name)
-        return packed.getvalue()
 
-    def _with(self, changes: dict[int, dict[str, Any]]) -> Scenario:
-        policies = [{"from_year": year, "announced_year": year, **levers} for year, levers in changes.items()]
-        return load_scenario(self.base, {"policy": policies} if policies else {})
+def perform(job: Job) -> Change:
+    """Do a job. Whatever goes wrong ends up on the page, and the worker lives on."""
+    try:
+        with held_warnings():  # the results keep them, and the page shows them from there
+            return job.do()
+    except Exception as error:
+        reason = reason_of(error)
+        return lambda state: job.give_up(state, in_words(reason))

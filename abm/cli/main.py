@@ -91,12 +91,17 @@ def serve(
 ) -> None:
     """Watch a scenario in the browser, and change it as it runs."""
     from abm.app import server
+    from abm.errors import noting_warnings
 
-    settings = options.chosen_scenario(scenario, assignments, households, seed)
+    noted: list[str] = []  # for the page
+    with noting_warnings(noted):
+        settings = options.chosen_scenario(scenario, assignments, households, seed)
     with server.listen(host, port) as listener, suppress(SystemExit):  # an interrupt is the way to stop
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print("" if quiet else "Starting...\n", end="", file=sys.stderr)
-        server.serve(settings, listener, lambda: print(f"Open {address} in a browser. Ctrl+C stops it.", flush=True))
+        server.serve(
+            settings, noted, listener, lambda: print(f"Open {address} in a browser. Ctrl+C stops it.", flush=True)
+        )
 
 
 @app.command()

@@ -22,10 +22,13 @@ def electrification(results: RunTables) -> Figure:
 
 
 def winter_day(results: RunTables) -> Figure:
-    """The mean winter day of the most heavily loaded neighbourhood by kind of load, in the first and the last year."""
+    """The mean winter day and the worst day of the most heavily loaded neighbourhood, in the first and last year."""
     number = _busiest_neighbourhood(results).neighbourhood
     years = sorted({results.scenario.start_year, results.scenario.end_year})
-    return figure_of(on_one_scale([of_run.winter_day(results, number, year) for year in years]))
+    recorded = set(results.days.day)  # older results have no worst day
+    days = [day for day in ("mean_winter", "worst_import") if day in recorded]
+    charts = [of_run.transformer_day(results, number, year, day) for day in days for year in years]
+    return figure_of(on_one_scale(charts))
 
 
 def tariffs(results: RunTables) -> Figure:

@@ -1,6 +1,6 @@
 """A neighbourhood drawn as streets and feeders."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,40 +9,76 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from abm.arrays import Floats
 from abm.grid.cables import OVER_LIMIT
-from abm.reports.style import BLUE, GREEN, INK, ORANGE, PINK, RED, SERIES
+from abm.reports.palette import BLUE, GREEN, INK, ORANGE, PINK, RED, SERIES
 
-_STATES = ("grid_only", "pv", "battery", "off_grid")
+STATES = ("grid_only", "pv", "battery", "off_grid")
 _TENURE_MARKERS = {"owner": "o", "social_renter": "s", "private_renter": "^"}
-_CABLES = (("Cable", "#555555"), ("Near a limit", PINK), ("Over a limit", RED))
+CABLE_COLOURS = (("Cable", "#555555"), ("Near a limit", PINK), ("Over a limit", RED))
 _NEAR_SHARE = 0.8
 _LONGEST_NAME = 30
 _CONNECTIONS = {"own": "", "pool": ", pooled behind one connection", "island": ", an island"}
 
 
+class Plan(NamedTuple):
+    """A neighbourhood's nodes, and the cable to each as [node, start or corner or end, x or y] in metres."""
+
+    joints: pd.DataFrame
+    routes_m: Floats
+    homes: pd.DataFrame
+    services_m: Floats
+
+
+def plan_of(nodes: pd.DataFrame) -> Plan:
+    """Return it for one neighbourhood's rows of the cable table."""
+    nodes = nodes.set_index("node")
+    joints, homes = nodes[nodes.kind == "joint"], nodes[nodes.kind == "home"]
+
+    def starts_and_ends(fed: pd.DataFrame) -> tuple[Floats, Floats]:
+        return nodes.loc[fed.parent, ["x_m", "y_m"]].to_numpy(), fed[["x_m", "y_m"]].to_numpy()
+
+    # Cables follow the lane and then the street; a home's own cable runs straight to its street.
+    starts, ends = starts_and_ends(joints)
+    routes_m = np.stack([starts, np.column_stack([starts[:, 0], ends[:, 1]]), ends], axis=1)
+    starts, ends = starts_and_ends(homes)
+    services_m = np.stack([starts, np.column_stack([ends[:, 0], starts[:, 1]]), ends], axis=1)
+    return Plan(joints, routes_m, homes, services_m)
+
+
+def cable_stress(rows: Any, voltage_share: float) -> Any:
+    """Return the larger of the load and the change in voltage as a part of its limit, for joints or neighbourhoods."""
+    voltage = np.maximum(rows.voltage_rise_share, rows.voltage_drop_share) / voltage_share
+    return np.maximum(rows.cable_load_share, voltage)
+
+
+def on_cables(homes: Any) -> Any:
+    """Tell which homes are on their street's cables. Those on an island are, though they are off the public grid."""
+    return (homes.state != "off_grid") | homes.trading
+
+
 def stress_colour(share: float) -> str:
     """Return the colour of a load or a voltage at this part of its limit."""
-    return _CABLES[int(share > _NEAR_SHARE) + int(share > OVER_LIMIT)][1]
+    return CABLE_COLOURS[int(share > _NEAR_SHARE) + int(share > OVER_LIMIT)][1]
+
+
+def title_of(nodes: pd.DataFrame, place: Any) -> str:
+    """Return what a drawing shows. It may hold a user's name for the transformer."""
+    name = nodes.node[nodes.kind == "transformer"].iloc[0].removeprefix("transformer_")
+    own_name = f" ({name[:_LONGEST_NAME]})" * (name != str(place.neighbourhood))
+    title = f"Neighbourhood {place.neighbourhood}{own_name} in {place.year}: {place.homes} homes, {place.kind}"
+    return title + _CONNECTIONS[place.connection]
 
 
 def draw_neighbourhood(axes: Axes, nodes: pd.DataFrame, homes: pd.DataFrame, place: Any, voltage_share: float) -> None:
     """Draw one neighbourhood's rows of the cable and household tables. `place` is its row of neighbourhoods."""
-    nodes = nodes.set_index("node")
-    fed = nodes[nodes.kind != "transformer"]
-    ends, starts = fed[["x_m", "y_m"]].to_numpy(), nodes.loc[fed.parent, ["x_m", "y_m"]].to_numpy()
-    is_home = (fed.kind == "home").to_numpy()
-    homes = homes.set_index("household").loc[fed.household[is_home]]
-    xy = ends[is_home]
-
-    # Cables follow the lane and then the street; a home's own cable runs straight to its street.
-    corners = np.column_stack([starts[:, 0], ends[:, 1]])
-    voltage = np.maximum(fed.voltage_rise_share, fed.voltage_drop_share) / voltage_share
-    colours = [stress_colour(share) for share in np.maximum(fed.cable_load_share, voltage)[~is_home]]
-    routes = np.stack([starts, corners, ends], axis=1)[~is_home]
-    on_cables = (homes.state != "off_grid").to_numpy() | homes.trading.to_numpy()
-    services = np.stack([starts[is_home], np.column_stack([xy[:, 0], starts[is_home, 1]]), xy], axis=1)[on_cables]
+    plan = plan_of(nodes)
+    homes = homes.set_index("household").loc[plan.homes.household]
+    xy = plan.services_m[:, -1]
+    colours = [stress_colour(share) for share in cable_stress(plan.joints, voltage_share)]
+    services = plan.services_m[on_cables(homes).to_numpy()]
     axes.add_collection(LineCollection(list(services), colors="#bbbbbb", linewidths=0.8, zorder=1))
-    axes.add_collection(LineCollection(list(routes), colors=colours, linewidths=0.6 + 1.2 * fed.cables[~is_home]))
+    axes.add_collection(LineCollection(list(plan.routes_m), colors=colours, linewidths=0.6 + 1.2 * plan.joints.cables))
 
     size = float(np.clip(12_000 / len(homes), 10, 70))
     for tenure, marker in _TENURE_MARKERS.items():
@@ -66,10 +102,7 @@ def draw_neighbourhood(axes: Axes, nodes: pd.DataFrame, homes: pd.DataFrame, pla
             notes.append(f"{amount:,.0f} {what}")
     if place.traded_kwh:
         notes.append(f"{place.traded_kwh / 1000:,.0f} MWh traded")
-    name = nodes.index[nodes.kind == "transformer"][0].removeprefix("transformer_")
-    own_name = f" ({name[:_LONGEST_NAME]})" * (name != str(place.neighbourhood))
-    title = f"Neighbourhood {place.neighbourhood}{own_name} in {place.year}: {place.homes} homes, {place.kind}"
-    axes.set_title(title + _CONNECTIONS[place.connection], pad=18, parse_math=False)
+    axes.set_title(title_of(nodes, place), pad=18, parse_math=False)
     axes.text(0, 1.01, "; ".join(notes), transform=axes.transAxes, va="bottom", fontsize=9)
     axes.margins(0.02, 0.08)
     axes.set_axis_off()
@@ -81,11 +114,11 @@ def map_legend(figure: Figure, place: Any = "outside lower center") -> None:
     def mark(label: str, colour: str, marker: str = "o", edge: str = "white") -> Line2D:
         return Line2D([], [], ls="", marker=marker, mfc=colour, mec=edge, ms=8, label=label)
 
-    handles = [mark(*SERIES[state]) for state in _STATES] + [mark("Trades locally", "white", edge=BLUE)]
+    handles = [mark(*SERIES[state]) for state in STATES] + [mark("Trades locally", "white", edge=BLUE)]
     handles += [mark(SERIES[tenure][0], "white", marker, INK) for tenure, marker in _TENURE_MARKERS.items()]
-    handles += [mark("Transformer", _CABLES[0][1], "D"), mark("Shared battery", GREEN, "P", INK)]
+    handles += [mark("Transformer", CABLE_COLOURS[0][1], "D"), mark("Shared battery", GREEN, "P", INK)]
     handles += [mark("Shared PV", ORANGE, "*", INK)]
-    handles += [Line2D([], [], color=colour, lw=2, label=label) for label, colour in _CABLES]
+    handles += [Line2D([], [], color=colour, lw=2, label=label) for label, colour in CABLE_COLOURS]
     figure.legend(
         handles=handles,
         loc=place,

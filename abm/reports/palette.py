@@ -27,6 +27,8 @@ SERIES = {
     "car": ("Cars", BLUE),
     "household": ("Other household use", GREY),
     "shared": ("Shared kit", PINK),
+    "shifted": ("Load that waits or catches up", PINK),
+    "curtailed": ("PV curtailed", "#F0E442"),
     "demand": ("Demand", INK),
     "bought": ("Bought from suppliers", BLUE),
     "owner": ("Owners", BLUE),

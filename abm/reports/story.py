@@ -1,8 +1,7 @@
 """One household in plain words: who it is, what it pays, and why it chose as it did."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from abm.economics.bills import ITEMS
@@ -31,12 +30,40 @@ _DID = {
     "leave_grid": "left the grid",
     "reconnect": "came back to the grid",
 }
-_BLOCKED = {"no_gain": "was not worth it", "payback": "took too long to pay back", "budget": "was over budget"}
+_STEPS = {
+    "leave_grid": "to leave the grid with ",
+    "reconnect": "to come back to the grid with ",
+}
+_LONGEST_PAYBACK_YEARS = 100
+
+
+class CostLine(NamedTuple):
+    """An amount, or the sum of all amounts above it."""
+
+    label: str
+    cents: int
+    is_sum: bool = False
+
+
+class Reason(NamedTuple):
+    """What a home did in a year, and the sentences that say why."""
+
+    year: int
+    did: str
+    because: list[str]
 
 
 def _kit(pv_kwp: float, battery_kwh: float, backup_kw: float) -> str:
+    return _listed(_sizes(pv_kwp, battery_kwh, backup_kw)) or "no kit"
+
+
+def _sizes(pv_kwp: float, battery_kwh: float, backup_kw: float) -> list[str]:
     sizes = ((pv_kwp, "kWp of PV"), (battery_kwh, "kWh of battery"), (backup_kw, "kW of backup"))
-    return ", ".join(f"{size:.1f} {unit}" for size, unit in sizes if size) or "no kit"
+    return [f"{size:.1f} {unit}" for size, unit in sizes if size]
+
+
+def _listed(things: list[str]) -> str:
+    return f"{', '.join(things[:-1])} and {things[-1]}" if len(things) > 1 else "".join(things)
 
 
 def short_name(home: Any) -> str:
@@ -47,12 +74,13 @@ def short_name(home: Any) -> str:
 
 def portrait(home: Any) -> str:
     """Return who lives in a home, and what it has."""
-    has = [_kit(home.pv_kwp, home.battery_kwh, home.backup_kw)]
+    has = _sizes(home.pv_kwp, home.battery_kwh, home.backup_kw)
     extras = {"a heat pump": home.heat_pump_kwh, "an electric car": home.car_kwh, "a dynamic contract": home.dynamic}
     has += [name for name, value in extras.items() if value]
     return (
         f"{home.tenure.replace('_', ' ').capitalize()} of a {_DWELLINGS[home.dwelling]} in {home.province}, with an "
-        f"income of {euros(home.income_eur)} and a demand of {home.demand_kwh:,.0f} kWh. It has {', '.join(has)}."
+        f"income of {euros(home.income_eur)} and a demand of {home.demand_kwh:,.0f} kWh. "
+        f"It has {_listed(has) or 'no kit'}."
         + " It trades with its neighbours." * bool(home.trading)
         + " It is off the grid." * (home.state == "off_grid")
     )
@@ -65,24 +93,112 @@ def bill_lines(home: Any) -> dict[str, str]:
     return lines | {"Bill": euros(home.bill_eur), "Full cost, with kit and fuel": euros(home.electricity_cost_eur)}
 
 
-def reasons(decisions: pd.DataFrame) -> list[str]:
-    """Return a sentence or two for each of one home's decisions, the latest first."""
-    return [_reason(row) for row in decisions[::-1].itertuples()] or ["It has not reconsidered yet."]
+def cost_lines(home: Any) -> list[CostLine]:
+    """Return the bill's items and the bill, then every other cost and the full cost. As written, they add up."""
+    items = {item.label: getattr(home, f"{item.name}_eur") for item in ITEMS}
+    own_kit = home.tenure == "owner" or not home.roof_m2  # or else the landlord bears its costs
+    others = {
+        "Gas for the backup": home.fuel_eur,
+        "Rent for the landlord's kit": home.rent_charge_eur,
+        "Its part of shared costs": home.community_cost_eur,
+        "Its part of shared earnings": -home.community_earnings_eur,
+        "Its kit, spread over its life": own_kit * home.capital_eur,
+        "Upkeep of its kit": own_kit * home.upkeep_eur,
+        "Battery's income from reserve": own_kit * -home.reserve_income_eur,
+        "Fees to leave or connect": own_kit * home.connection_fee_eur,
+        "Power that it does without": home.lost_comfort_eur,
+        "Change in heating cost": home.heating_shift_eur,
+    }
+
+    lines, so_far_eur, written_cents = [], 0.0, 0
+    for amounts, name in ((items, "Bill"), (others, "Full cost")):
+        for label, eur in amounts.items():
+            # Rounding the running sum, and not each amount, keeps the lines from drifting away from it.
+            so_far_eur += eur
+            lines.append(CostLine(label, round(100 * so_far_eur) - written_cents))
+            written_cents += lines[-1].cents
+        lines.append(CostLine(name, written_cents, is_sum=True))
+    return lines
 
 
-def _reason(row: Any) -> str:
+def reasons(decisions: pd.DataFrame, rule: str = "payback") -> list[Reason]:
+    """Return one home's decisions under the scenario's `behaviour.rule`, the latest first."""
+    explain = _by_payback if rule == "payback" else _by_parity
+    return [Reason(row.year, _did(row), explain(row)) for row in decisions[::-1].itertuples()]
+
+
+def _did(row: Any) -> str:
+    return f"{_DECIDERS[row.decider]} {_DID.get(row.action, row.action.replace('add_', 'added '))}."
+
+
+def _by_payback(row: Any) -> list[str]:
     if row.blocked_by == "no_roof":
-        return f"{row.year}: It has no roof to use."
-    text = f"{row.year}: {_DECIDERS[row.decider]} {_DID.get(row.action, row.action.replace('add_', 'added '))}"
-    if row.investment_eur:
-        text += f" ({_terms(row, '')})"
+        return ["It has no roof to use."]
+    sentences = _taken(row) if _took_a_step(row) else []
     if row.blocked_by != "nothing":
-        text += f". The best offer ({_terms(row, 'best_')}) {_BLOCKED.get(row.blocked_by, 'met: ' + row.blocked_by)}"
-    return text + "."
+        which = "An offer that it liked more" if sentences else "The best offer"
+        sentences += [f"{which} was {_offer(row, 'best_')}.", _obstacle(row)]
+    return sentences
 
 
-def _terms(row: Any, prefix: str) -> str:
-    names = ("pv_kwp", "battery_kwh", "backup_kw", "investment_eur", "npv_eur", "payback_years")
-    *sizes, investment_eur, npv_eur, years = (getattr(row, prefix + name) for name in names)
-    payback = f"payback in {years:.0f} years" if np.isfinite(years) and years < 100 else "no payback"
-    return f"to {_kit(*sizes)} for {euros(investment_eur)}; NPV {euros(npv_eur)}, {payback}"
+def _by_parity(row: Any) -> list[str]:
+    if row.blocked_by == "no_roof":
+        return ["It has no roof to use."]
+    if row.blocked_by == "nothing":
+        return [f"It chose {_offer(row, '')}."] if _took_a_step(row) else []
+    if row.blocked_by == "payback":
+        return [f"The best offer was {_offer(row, 'best_')}.", "That beats the bill by less than the margin it asks."]
+    return ["No life off the grid was cheaper than the bill."]
+
+
+def _took_a_step(row: Any) -> bool:
+    """Offer 0, against which all others are measured, costs and gains exactly nothing."""
+    return bool(row.investment_eur or row.npv_eur or row.independence_eur)
+
+
+def _taken(row: Any) -> list[str]:
+    sentences = [f"It chose {_offer(row, '')}."]
+    extras = _extras(row, "")
+    too_slow = row.payback_years > row.max_payback_years
+    limit = f"its limit of {_years(row.max_payback_years)}"
+    if row.npv_eur <= 0:
+        sentences.append(f"On money alone that is a loss. What decided was {extras}.")
+    elif too_slow:
+        sentences.append(f"On money alone that is slower than {limit}. What decided was {extras}.")
+    else:
+        sentences.append(f"It gains money, and pays back within {limit}.")
+    return sentences
+
+
+def _obstacle(row: Any) -> str:
+    extras = _extras(row, "best_")
+    even_so = f", even with {extras}" if extras else ""
+    if row.blocked_by == "budget":
+        return f"That takes {euros(row.best_cash_eur)} in cash, and it can spare {euros(row.budget_eur)}."
+    if row.blocked_by == "payback":
+        return f"It wants its money back within {_years(row.max_payback_years)}, and this is too slow{even_so}."
+    return f"That gains it nothing{even_so}."
+
+
+def _extras(row: Any, prefix: str) -> str:
+    """Return what counts besides money, the weightier first."""
+    worth_eur = {
+        "more independence": getattr(row, prefix + "independence_eur"),
+        "the example of its neighbours": getattr(row, prefix + "neighbours_eur"),
+    }
+    counted = sorted(((eur, name) for name, eur in worth_eur.items() if eur >= 0.5), reverse=True)
+    return " and ".join(f"{name} (worth {euros(eur)} to it)" for eur, name in counted)
+
+
+def _offer(row: Any, prefix: str) -> str:
+    names = ("pv_kwp", "battery_kwh", "backup_kw", "action", "investment_eur", "npv_eur", "payback_years")
+    *sizes, action, investment_eur, npv_eur, payback_years = (getattr(row, prefix + name) for name in names)
+    kit = _STEPS.get(action, "to have ") + _kit(*sizes)
+    if investment_eur <= 0:
+        return f"{kit}, at no extra outlay and an NPV of {euros(npv_eur)}"
+    payback = f"a payback of {_years(payback_years)}" if payback_years < _LONGEST_PAYBACK_YEARS else "no payback"
+    return f"{kit}, for {euros(investment_eur)}, with an NPV of {euros(npv_eur)} and {payback}"
+
+
+def _years(years: float) -> str:
+    return f"{years:.1f} years"

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+_MAGNITUDES = ("", "thousand ", "million ", "billion ")
+
 
 class Finding(NamedTuple):
     """A statement, and the figures behind it."""
@@ -37,4 +39,10 @@ def in_units(kilo: float, unit: str) -> str:
 def magnitude(largest: float, unit: str) -> tuple[float, str]:
     """Return the divisor and the unit in which to draw amounts, for a country or for a street."""
     steps = sum(abs(largest) >= 1000**step for step in (1, 2, 3))
-    return 1000**steps, f"{('', 'thousand ', 'million ', 'billion ')[steps]}{unit}"
+    return 1000**steps, _MAGNITUDES[steps] + unit
+
+
+def plain_unit(unit: str) -> tuple[float, str]:
+    """Return the divisor that `magnitude` put into a unit, and the unit without it."""
+    steps = max(step for step, word in enumerate(_MAGNITUDES) if unit.startswith(word))
+    return 1000**steps, unit.removeprefix(_MAGNITUDES[steps])

@@ -18,13 +18,16 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 @contextmanager
-def serving(*arguments):
-    """Yield the address of a server on a free port."""
+def serving(*arguments, launcher=(LAUNCHER,)):
+    """Yield the address of a server on a free port, and its process."""
     process = subprocess.Popen(
-        [sys.executable, LAUNCHER, "serve", "--port", "0", *arguments], stdout=subprocess.PIPE, text=True
+        [sys.executable, *launcher, "serve", "--port", "0", *arguments],
+        cwd=LAUNCHER.parent,
+        stdout=subprocess.PIPE,
+        text=True,
     )
     try:
-        yield re.search(r"http\S+", process.stdout.readline())[0]
+        yield re.search(r"http\S+", process.stdout.readline())[0], process
     finally:
         process.send_signal(signal.SIGTERM)
         process.communicate(timeout=60)
@@ -36,23 +39,27 @@ def chromium():
     if not path:
         pytest.skip("needs Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        # Pages of one context share the cache of scripts.
+        launched = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield launched.new_context(viewport={"width": 1366, "height": 768})
 
 
 @contextmanager
-def opened(browser, address):
+def opened(browser, address, query=""):
     """Yield a loaded page. On leaving, no error may have reached its console, and no request another host."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page, faults = browser.new_page(), []
     page.set_default_timeout(PATIENCE_MS)
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on(
         "request", lambda sent: None if sent.url.startswith((address, "data:", "blob:")) else faults.append(sent.url)
     )
-    page.goto(address)
-    expect(page.locator(".main img")).to_be_visible()
-    yield page
-    page.close()
+    page.goto(address + query)
+    settle(page)
+    try:
+        yield page
+    finally:
+        page.close()
     assert faults == []
 
 
@@ -62,15 +69,24 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="module")
-def server(browser):
-    with serving(
-        "nl-frozen-demand", "--households", "350", "--set", "loads.shapes=16", "--set", "end_year=2032"
-    ) as address:
-        yield address
+def settle(page):
+    """Wait until every action has been answered and the worker has caught up."""
+    page.wait_for_selector(".gs[data-busy=false]")
 
 
-@pytest.fixture
-def tab(browser, server):
-    with opened(browser, server) as page:
-        yield page
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+    expect(page.get_by_role("tab", name=name, exact=True)).to_have_attribute("aria-selected", "true")
+
+
+def slider(page, name):
+    return page.get_by_role("slider", name=name, exact=True)
+
+
+def enter(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Enter")

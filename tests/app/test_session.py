@@ -1,72 +1,164 @@
+"""The session without a browser: the last choice wins, and what is shown is what the command would give."""
+
+import io
+import json
+import random
+import zipfile
+
+import pandas as pd
 import pytest
 
 import abm
-from abm.app import charts
-from abm.app.session import Session
-from abm.app.sidebar import LEVERS
-from abm.reports import story
-from abm.scenario.loading import load_upload
+from abm.app import address, session, track
+from abm.app.levers import LEVERS
+from abm.app.questions import QUESTIONS
+from abm.app.screen.screen import Screen
+from abm.app.wish import TABS
+
+PER_KWH = "network.volumetric_share"
+FILE = b'extends = "spiral-stress"\nhouseholds = 30\nloads.shapes = 4\nend_year = 2029'
+
+
+def from_scratch(run):
+    return abm.run(run.recipe.scenario, {"end_year": run.year})
 
 
 @pytest.fixture
-def session(small):
-    return Session(abm.load_scenario("nl-frozen-demand", small | {"households": 120, "end_year": 2030}))
+def steps(monkeypatch):
+    """The years that any model simulates."""
+    years, step = [], abm.SpiralModel.step
+    monkeypatch.setattr(abm.SpiralModel, "step", lambda model: (years.append(model.year), step(model)))
+    return years
 
 
-def test_moving_every_lever_in_mid_run_leaves_the_past_as_it_was(session):
-    session.step()
-    past = session.results
-    for key, (_, *scale) in ((key, look) for levers in LEVERS.values() for key, look in levers.items()):
-        session.change(key, 0.3 * scale[0] if scale else True)
-    session.step()
-    assert session.results.households[: len(past.households)].equals(past.households)
-    assert session.results.yearly[:2].equals(past.yearly) and session.results.yearly.network_peak_eur_per_kw[2] > 0
-
-
-def test_a_homes_hours_add_up_to_its_year_and_its_story_can_be_told(levers):
-    session = Session(abm.load_scenario(levers.scenario, {"households": 120, "end_year": 2029}))
-    while session.running:
-        session.step()
-    results = session.results
-    for home in results.households.query("year == 2029").itertuples():
-        hours = session.hours(home.household).sum()
-        assert [hours.demand_kwh, hours.pv_kwh] == pytest.approx([home.demand_kwh, home.pv_kwh], rel=1e-4)
-        drawn_kwh = home.import_kwh + home.bought_locally_kwh + home.backup_kwh + home.unserved_kwh
-        assert session.hours(home.household).exchange_kwh.clip(0).sum() == pytest.approx(drawn_kwh, rel=1e-4, abs=0.01)
-        told = [
-            story.portrait(home),
-            *story.bill_lines(home).values(),
-            *story.reasons(results.decisions.query("household == @home.household")),
+def any_action(luck):
+    lever = LEVERS[luck.choice([PER_KWH, "network.peak_share", "export.net_metering_share", "p2p.enabled"])]
+    return luck.choice(
+        [
+            *[("step", {}), ("go_to", {"year": luck.randint(2025, 2031)})] * 3,
+            *[("move", {"key": lever.key, "shown": luck.choice([0, 40, 80] if lever.scale else [True, False])})] * 6,
+            *[(name, {}) for name in ("play", "pause", "stop", "reset", "pin", "unpin", "clear")],
+            ("clear", {"key": lever.key}),
+            ("set_number", {"key": "seed", "text": luck.choice(["1", "2", "x"])}),
+            ("set_number", {"key": "households", "text": luck.choice(["20", "40", "0"])}),
+            ("set_number", {"key": "end_year", "text": luck.choice(["2028", "2030", "2000"])}),
+            ("load_file", {"name": "mine.toml", "content": luck.choice([FILE, b"wrong = 1"])}),
+            ("choose_scenario", {"key": "served"}),
+            ("visit", {"household": luck.randrange(50), "tab": luck.choice(list(TABS))}),
         ]
-        assert not any(word in " ".join(told).split() for word in ("nan", "inf", "€nan"))
+    )
 
 
-def test_a_click_finds_the_home_under_it(session):
-    _, figure = charts.png_uri(charts.neighbourhood, session.results, 0)
-    node = session.results.cables.query("household == 17").iloc[0]
-    x_px, y_px = figure.axes[0].transData.transform((node.x_m, node.y_m))
-    assert charts.home_at(figure, session.results, 0, x_px + 3, 450 - y_px) == 17
-    assert charts.home_at(figure, session.results, 0, 0, 0) is None
+@pytest.mark.filterwarnings("ignore::abm.InputWarning")
+@pytest.mark.parametrize("seed", [1, 2])
+def test_after_any_actions_the_screen_the_address_and_the_model_agree(visit, served, seed, monkeypatch):
+    monkeypatch.setattr(session, "PLAY_SECONDS", 0)
+    luck, visitor = random.Random(seed), visit()
+    for _ in range(4):
+        for _ in range(12):
+            action, arguments = any_action(luck)
+            visitor.act(action, **arguments)
+            assert "fault" not in visitor.state.problem
+            visitor.session.wait(seconds=luck.choice([0, 0, 0.05]))
+        state = visitor.settled()
+        wish = state.wish
+        assert state.snapshot.run == wish.run
+        pd.testing.assert_frame_equal(state.snapshot.results.yearly, from_scratch(wish.run).yearly)
+        assert (state.pinned and state.pinned.run) == wish.pin
+        linked = address.wish_of(address.query_of(wish), served)
+        assert (linked.recipe, linked.run_in_view, linked.run, linked.pin) == (
+            wish.recipe,
+            wish.run_in_view,
+            wish.run,
+            wish.pin,
+        )
+        controls, tab = map(json.loads, Screen().of(state))
+        assert "fault" not in tab and tab.get("year", wish.year) == controls["time"]["year"]
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        'extends = "{file}"',
-        'weather.file = "{file}"',
-        'loads.files = "{folder}/*"',
-        'country = "{folder}"',
-        '[[policy]]\nfrom_year = 2030\nweather.file = "{file}"',
-    ],
-)
-def test_an_upload_cannot_name_a_file(tmp_path, line):
-    (tmp_path / "other.toml").write_text("private_key = 1")
-    text = line.format(file=(tmp_path / "other.toml").as_posix(), folder=tmp_path.as_posix())
-    with pytest.raises(abm.InputError, match=r"upload|cannot change") as refusal:
-        load_upload("mine.toml", text.encode())
-    assert "private" not in str(refusal.value)
+def test_moving_every_lever_forks_the_run_and_simulates_no_year_again(visit, steps):
+    visitor = visit("until=2027")
+    past = visitor.settled().snapshot.results
+    for key, lever in LEVERS.items():
+        visitor.act("move", key=key, shown=0.25 * lever.scale.top if lever.scale else True)
+    visitor.act("step")
+    results = visitor.settled().snapshot.results
+    assert len(visitor.state.wish.recipe.moves) == len(LEVERS) and steps.count(2026) == steps.count(2027) == 1
+    assert results.households[: len(past.households)].equals(past.households)
+    assert results.yearly.network_peak_eur_per_kw.gt(0).tolist() == [False, False, True]
 
 
-def test_a_run_too_large_for_a_page_is_refused():
-    with pytest.raises(abm.InputError, match="up to 50,000"):
-        Session(abm.load_scenario(overrides={"households": 60_000}))
+def test_a_move_in_an_earlier_year_changes_only_what_follows_and_can_be_cleared(visit, steps):
+    visitor = visit("until=2030&year=2028")
+    plain = visitor.settled().snapshot.results.yearly
+    visitor.act("move", key=PER_KWH, shown=50)
+    assert visitor.settled().snapshot.results.yearly.network_eur_per_kwh.gt(0).tolist() == [False] * 3 + [True] * 2
+    visitor.act("clear", key=PER_KWH)
+    assert visitor.settled().snapshot.results.yearly.equals(plain) and steps.count(2026) == 1
+
+
+def test_an_earlier_year_has_its_own_cables_and_hours_though_few_models_are_kept(visit, served, monkeypatch):
+    monkeypatch.setattr(track, "_MOST_KEPT", 1)
+    visitor = visit("until=2030&lever=2027:support.pv_share:1")
+    visitor.settled()
+    visitor.act("go_to", year=2027)
+    visitor.act("visit", household=3, tab="household")
+    state = visitor.settled()
+    model = abm.SpiralModel(state.wish.recipe.scenario)
+    model.step()
+    model.step()
+    assert state.hours.table.equals(model.home_hours(3))
+    assert state.snapshot.nodes(0, 2027).equals(model.results().cables)
+    assert not state.snapshot.nodes(0, 2030).equals(model.results().cables)
+    order = ["year", "grouping", "group"]
+    whole = abm.Results.of(state.snapshot.results).who_pays.sort_values(order, ignore_index=True)
+    pd.testing.assert_frame_equal(state.snapshot.results.who_pays.sort_values(order, ignore_index=True), whole)
+
+
+def test_a_download_that_a_step_overtakes_is_made_again(visit):
+    visitor = visit()
+    visitor.settled()
+    with visitor.held():
+        visitor.act("download", kind="results")
+        visitor.session.wait(seconds=0.2)
+        visitor.act("step")
+    visitor.settled()
+    (parcel,) = visitor.files
+    with zipfile.ZipFile(io.BytesIO(parcel.content)) as archive:
+        assert pd.read_csv(archive.open("yearly.csv")).year.tolist() == [2026, 2027]
+
+
+def test_a_run_that_breaks_off_goes_back_to_its_last_good_year_and_says_why(visit, monkeypatch):
+    step, bad_years = abm.SpiralModel.step, {2028}
+
+    def failing(model):
+        if model.year in bad_years:
+            raise abm.InputError(f"{PER_KWH} cannot be met.")
+        step(model)
+
+    monkeypatch.setattr(abm.SpiralModel, "step", failing)
+    visitor = visit("until=2030")
+    state = visitor.settled()
+    assert (state.wish.year, state.snapshot.run.year, state.problem) == (2027, 2027, "“Per kWh” cannot be met.")
+    bad_years.clear()
+    visitor.act("step")
+    assert visitor.settled().snapshot.run.year == 2028 and not visitor.state.problem
+
+
+def test_stop_keeps_what_is_done(visit):
+    visitor = visit("until=2027")
+    visitor.settled()
+    with visitor.held():
+        visitor.act("go_to", year=2030)
+        visitor.act("download", kind="results")
+        visitor.act("stop")
+    assert visitor.settled().snapshot.run.year == visitor.state.wish.year == 2027 and not visitor.files
+
+
+def test_every_question_sets_up_a_run_of_the_present_size(served):
+    idle = session.Session(served, "", lambda _state: None, print)
+    for number, question in enumerate(QUESTIONS):
+        idle.act("ask", number=number)
+        wish = idle.state.wish
+        assert not idle.state.problem and wish.tab in TABS and not wish.recipe.idle_settings
+        assert (wish.recipe.scenario.households, wish.recipe.source.key) == (40, question.scenario)

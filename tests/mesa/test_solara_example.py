@@ -36,7 +36,7 @@ def shown(browser, script):
     )
     try:
         assert any("Uvicorn running" in line for line in server.stdout)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page = browser.new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.goto(f"http://127.0.0.1:{port}")
         yield page

@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm.reports.charts.chart import STACKED, Chart, Kind, Series
 from abm.reports.palette import SERIES
-from abm.reports.wording import magnitude
+from abm.reports.wording import magnitude, plain_unit
 
 _DASHED = ("revenue",)  # it mostly lies on the cost
 _MARGIN_SHARE = 0.05
@@ -42,6 +42,21 @@ def scaled(unit: str, series: Mapping[str, pd.Series]) -> tuple[str, dict[str, p
     """Return a unit and series in thousands, millions or billions, as suits their size."""
     divisor, unit = magnitude(max(values.abs().max() for values in series.values()), unit)
     return unit, {key: values / divisor for key, values in series.items()}
+
+
+def against(chart: Chart, other: Chart, note: str) -> Chart:
+    """Return a chart with the lines of another run's chart added as dotted ones. A stack is compared by its total."""
+    (divisor, unit), (other_divisor, other_unit) = plain_unit(chart.unit), plain_unit(other.unit)
+    if unit != other_unit:
+        return chart
+    lines = [series for series in other.series if series.kind not in STACKED or len(other.series) == 1]
+    factor = other_divisor / divisor
+    added = [replace(line, y=tuple(factor * y for y in line.y), kind="dotted", note=note) for line in lines]
+    both = replace(chart, series=(*chart.series, *added), note="" if added else chart.note)
+    if chart.y_range and other.y_range:
+        ends = (*chart.y_range, *(factor * end for end in other.y_range))
+        return replace(both, y_range=(min(ends), max(ends)))
+    return both
 
 
 def on_one_scale(charts: Sequence[Chart]) -> list[Chart]:

@@ -44,7 +44,7 @@ def _x_axis(chart: Chart, slots: list[float] | None) -> Json:
         "nameLocation": "middle",
         "nameGap": 26,
         "nameTextStyle": {"color": _QUIET},
-        "axisLine": {"lineStyle": {"color": GREY}},
+        "axisLine": {"onZero": False, "lineStyle": {"color": GREY}},
         "axisLabel": {"color": _QUIET, "hideOverlap": True},
         "splitLine": {"show": False},
     }
@@ -73,15 +73,10 @@ def _y_axis(chart: Chart) -> Json:
         "splitLine": {"lineStyle": {"color": "#e9ecef"}},
     }
     if chart.y_range:
-        axis["min"], axis["max"] = _widened_to_round(*chart.y_range) if not chart.log_y else chart.y_range
+        # ECharts would label the ends, however odd they are.
+        axis["min"], axis["max"] = (float(f"{end:.3g}") for end in chart.y_range)
+        axis["axisLabel"] |= {"showMinLabel": axis["min"] == 0, "showMaxLabel": False}
     return axis
-
-
-def _widened_to_round(low: float, high: float) -> tuple[float, float]:
-    """ECharts labels the ends of an axis, whatever they are."""
-    power = 10 ** math.floor(math.log10((high - low) / 5))
-    step = next(factor * power for factor in (1, 2, 5, 10) if high - low <= 6 * factor * power)
-    return round(math.floor(low / step) * step, 12), round(math.ceil(high / step) * step, 12)
 
 
 def _series(series: Series, slots: list[float] | None) -> Json:
@@ -129,7 +124,7 @@ def _marks(chart: Chart, slots: list[float] | None) -> Json:
 
     marks = [mark for mark in chart.marks if slots is None or slots[0] <= mark.at <= slots[-1]]
     places = [mark.at if slots is None else _nearest(slots, mark.at) for mark in marks]
-    lines = [line(mark, {"xAxis": place}, "insideEndTop") for mark, place in zip(marks, places, strict=True)]
+    lines = [line(mark, {"xAxis": place}, "end") for mark, place in zip(marks, places, strict=True)]
     lines += [line(level, {"yAxis": level.at}, "insideStartTop") for level in chart.levels]
     look = {"symbol": "none", "silent": True, "lineStyle": {"color": _QUIET, "type": "dashed", "width": 1}}
     # Unseen points keep the levels within the axis.

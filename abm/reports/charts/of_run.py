@@ -18,6 +18,11 @@ BURDENS = {
     "electricity_cost_eur": ("Full cost", "euros a year", 1),
     "cost_income_share": ("Burden", "full cost, % of income", 100),
 }
+DAYS = {
+    "mean_winter": "Mean winter day",
+    "worst_import": "Worst day for import",
+    "worst_export": "Worst day for export",
+}
 _REASONS = ("invested", "payback", "budget", "no_gain", "no_roof", "other")
 _KINDS_OF_LOAD = ("household", *(kind.name for kind in APPLIANCES), "battery", "shared", "pv")
 _SMALLEST_SHOWN_KW = 0.001
@@ -61,14 +66,14 @@ def power(results: RunTables) -> Chart:
     return line_chart("The homes' power", *scaled("kWh a year", power_kwh))
 
 
-def winter_day(results: RunTables, neighbourhood: int, year: int) -> Chart:
-    """A neighbourhood's mean winter day, by kind of load."""
-    days, places = results.winter_days, results.neighbourhoods
-    day = days[(days.neighbourhood == neighbourhood) & (days.year == year)].set_index("hour")
+def transformer_day(results: RunTables, neighbourhood: int, year: int, which: str) -> Chart:
+    """One of a neighbourhood's `DAYS`, by kind of load."""
+    days, places = results.days, results.neighbourhoods
+    day = days[(days.neighbourhood == neighbourhood) & (days.year == year) & (days.day == which)].set_index("hour")
     homes = places.homes[places.neighbourhood == neighbourhood].iloc[0]
     kw = {kind: day[f"{kind}_kw"] / homes for kind in _KINDS_OF_LOAD}
     shown = {kind: values.where(values.abs() > _SMALLEST_SHOWN_KW, 0) for kind, values in kw.items()}
-    chart = bar_chart(f"Mean winter day of {year}, by hour", "kW a home", shown, total=True)
+    chart = bar_chart(f"{DAYS[which]} in {year}, by hour", "kW a home", shown, total=True)
     return replace(chart, x_kind="hour", x_ticks=tuple(Mark(hour, str(hour)) for hour in range(0, 24, 3)))
 
 

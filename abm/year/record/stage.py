@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.agents.community import Motion
 from abm.agents.offers import STEP_FIELDS, Decision
+from abm.agents.rules import felt_extras
 from abm.results.indicators import indicator_sums
 from abm.sample.sample import Sample
 from abm.state.block import BlockState
@@ -54,33 +55,51 @@ def record(
         "households": [households],
         "neighbourhoods": [neighbourhoods],
         "days": [day_rows(now.year, sample, state.kit, operation)],
-        "decisions": [_decision_rows(now.year, choices.decisions)],
+        "decisions": [_decision_rows(now.year, sample, choices.decisions)],
         "meetings": [_meeting_rows(now.year, choices.motions)],
     }
     sums = sector_sums(now, sample.homes.neighbourhood, state, operation, paid, heating)
     return Record(rows, indicator_sums(households, neighbourhoods), sums)
 
 
-def _decision_rows(year: int, decisions: Sequence[Decision]) -> pd.DataFrame:
+def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> pd.DataFrame:
     """Return one row for each home that reconsidered."""
+    households = np.array([decision.household for decision in decisions], np.int32)
+    rows = households - sample.first_home
+    investors = sample.residents.investors
+    staying_share = np.array([decision.staying_self_sufficiency_share for decision in decisions], float)
 
     def words(field: str) -> Any:
         return pd.array([getattr(decision, field) for decision in decisions], "str")
 
     def numbers(field: str, prefix: str) -> dict[str, Any]:
         values = chain.from_iterable(getattr(decision, field) for decision in decisions)
-        steps = np.fromiter(values, float).reshape(-1, len(STEP_FIELDS))
-        return {prefix + column: steps[:, STEP_FIELDS.index(column)].copy() for column in _STEP_COLUMNS}
+        steps = dict(zip(STEP_FIELDS, np.fromiter(values, float).reshape(-1, len(STEP_FIELDS)).T, strict=True))
+        neighbours_eur, yearly_independence_eur = felt_extras(
+            steps["investment_eur"],
+            steps["neighbour_share"],
+            steps["self_sufficiency_share"] - staying_share,
+            investors.neighbour_discount[rows],
+            investors.independence_eur[rows],
+        )
+        columns = {column: steps[column].copy() for column in _STEP_COLUMNS}
+        # Single precision will do for what only explains a decision.
+        columns["cash_eur"] = steps["cash_eur"].astype(np.float32)
+        columns["independence_eur"] = (yearly_independence_eur * steps["annuity_years"]).astype(np.float32)
+        columns["neighbours_eur"] = neighbours_eur.astype(np.float32)
+        return {prefix + column: values for column, values in columns.items()}
 
     table = {
         "year": np.full(len(decisions), year, np.int16),
-        "household": np.array([decision.household for decision in decisions], np.int32),
+        "household": households,
         "decider": words("decider"),
         "action": words("action"),
         **numbers("taken", prefix=""),
         "best_action": words("best_action"),
         **numbers("best", prefix="best_"),
         "blocked_by": words("blocked_by"),
+        "max_payback_years": investors.max_payback_years[rows].astype(np.float32),
+        "budget_eur": investors.budget_eur[rows].astype(np.float32),
     }
     return pd.DataFrame(table, copy=False)
 

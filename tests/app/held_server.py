@@ -1,0 +1,22 @@
+"""The real command, whose workers stay in their jobs for as long as a file exists. Its path is the first argument."""
+
+import sys
+import time
+from pathlib import Path
+
+from abm.app import session
+from abm.cli.main import main
+
+gate = Path(sys.argv.pop(1))
+perform = session.perform
+
+
+def held(job):
+    change = perform(job)
+    while gate.exists():
+        time.sleep(0.01)
+    return change
+
+
+session.perform = held
+main()
