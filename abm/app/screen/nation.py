@@ -36,16 +36,16 @@ def overview(view: View) -> Json:
 
 def adoption(view: View) -> Json:
     """What homes buy, what stops them, and what follows for their power."""
-    yearly = view.snapshot.results.yearly
-    charts = [of_run.adoption, of_run.outcomes, of_run.appliances, of_run.power, of_run.emissions]
-    if yearly.offgrid_share.any():
-        charts.append(of_run.backup_use)
-    shares = ("pv_share", "battery_share", "heat_pump_share", "car_share", "p2p_share", "offgrid_share", "pv_mwp")
-    return {
-        "tiles": tiles(view, shares),
-        "remark": view.pin_remark(),
-        "charts": [view.over_the_years(chart) for chart in charts],
-    }
+    shares = ("pv_share", "battery_share", "offgrid_share", "p2p_share", "heat_pump_share", "car_share")
+    charts = [
+        view.over_the_years(of_run.adoption),
+        view.over_the_years(of_run.outcomes),
+        view.over_the_years(of_run.pv_owners, "income"),
+        view.over_the_years(of_run.appliances),
+        view.over_the_years(of_run.power),
+        view.over_the_years(of_run.emissions),
+    ]
+    return {"tiles": tiles(view, shares), "remark": view.pin_remark(), "charts": charts}
 
 
 def tariffs(view: View) -> Json:

@@ -21,6 +21,9 @@ def network(view: View) -> Json:
     """The cards, the drawing, its pinned twin, and the charts of the grid."""
     snapshot, twin = view.snapshot, view.pinned_twin
     number = int(snapshot.homes(view.year).neighbourhood.iloc[view.household])
+    cards = _cards(snapshot, view.year)
+    for card, pinned in zip(cards, _cards(twin, view.year) if twin else [], strict=False):
+        card["pinned"] = f"pinned {pinned['pv']}, {pinned['stress']}"
     charts = [of_run.transformer_load, of_run.voltage_change, of_run.over_limit, of_run.reinforcement]
     if snapshot.results.yearly.p2p_share.any():
         charts += [of_run.sharing_homes, of_run.shared_kit]
@@ -29,7 +32,7 @@ def network(view: View) -> Json:
         "network": {
             "chosen": number,
             "home": view.household,
-            "places": _cards(snapshot, view.year),
+            "places": cards,
             "street": street(snapshot, number, view.year),
             "pinned_street": street(twin, number, view.year) if twin else None,
             "states": [dict(zip(("label", "colour"), SERIES[state], strict=True)) for state in maps.STATES],

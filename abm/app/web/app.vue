@@ -14,6 +14,7 @@
           ></button>
           <span class="busy" role="status">
             <template v-if="controls.busy">
+              <b v-if="tab && tab.year && tab.year !== controls.time.year">Showing {{ tab.year }}.</b>
               <span class="spinner"></span><span class="doing" v-text="controls.busy + '…'"></span>
               <button class="link" @click="act('stop')">Stop</button>
             </template>

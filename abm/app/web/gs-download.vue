@@ -17,7 +17,7 @@
     <div class="card">
       <h3>Link</h3>
       <p>The page's address holds the scenario, size, seed, levers and pin. Whoever can reach this server gets the same run from it.</p>
-      <textarea readonly rows="4" aria-label="Link" :value="link" @focus="$event.target.select()"></textarea>
+      <textarea readonly rows="7" aria-label="Link" :value="link" @focus="$event.target.select()"></textarea>
     </div>
   </div>
 </template>

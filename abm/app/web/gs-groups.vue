@@ -31,7 +31,7 @@
       </tbody>
     </table>
     <p class="quiet">
-      Euros a year. The network charge is without VAT. The full cost is the bill, plus what a home's own kit and fuel cost.
+      Euros a year. The network charge is without VAT. The full cost adds a home's kit and fuel to its bill, and what it does without.
       <template v-if="groups.compared">Homes move between the two PV groups, so those differ from run to run.</template>
       <template v-else>Pin this run and change something, to see who gains and who loses.</template>
     </p>

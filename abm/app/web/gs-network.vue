@@ -37,6 +37,7 @@
             <span v-text="place.pv"></span>
             <span class="stress" title="Its transformer, cable or voltage that comes nearest to its limit" :style="{ background: place.stress_colour }" v-text="place.stress"></span>
           </span>
+          <span v-if="place.pinned" class="then" v-text="place.pinned"></span>
           <span class="signs">
             <span v-for="sign in place.signs" :key="sign.icon" :title="sign.label">
               <svg class="icon" role="img" :aria-label="sign.label"><use :href="'#gs-' + sign.icon"></use></svg><span v-text="sign.text"></span>

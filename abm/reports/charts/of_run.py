@@ -49,6 +49,12 @@ def outcomes(results: RunTables) -> Chart:
     return bar_chart("Homes that reconsidered, by outcome", "% of homes", _per_cent(shares))
 
 
+def pv_owners(results: RunTables, grouping: str) -> Chart:
+    """The share of each group that has PV."""
+    shares = _by_group(results, grouping, "pv_share", 100)
+    return line_chart(f"Homes with PV {GROUPINGS[grouping]}", "% of homes", shares)
+
+
 def appliances(results: RunTables) -> Chart:
     """How heat pumps and cars spread."""
     yearly = _yearly(results)
