@@ -3,6 +3,7 @@
 import pytest
 
 import abm
+from tests.toy import LEAST_CURVE
 
 TINY = {"households": 120, "loads.shapes": 8, "end_year": 2030, "start.battery_share": 0.2}
 NOBODY_DECIDES = {
@@ -62,7 +63,7 @@ def test_a_fee_that_raises_more_than_the_cost_is_said_once():
 @pytest.mark.parametrize("correction_share", [0.3, 1])
 def test_cutting_the_loop_changes_nothing_where_nobody_decides(correction_share):
     settings = TINY | NOBODY_DECIDES | LEVERS["cap"] | {"network.correction_share": correction_share}
-    table = abm.spiral("nl-baseline", settings, window_years=4).feedback
+    table = abm.spiral("nl-baseline", settings, **LEAST_CURVE, window_years=4).feedback
     assert table.cut.tolist() == pytest.approx(table.full, rel=1e-12)
 
 

@@ -8,6 +8,7 @@ import pytest
 import abm
 from abm.probes import insides
 from abm.results.folder import TABLES
+from tests.toy import LEAST_CURVE
 
 TINY = {"households": 120, "stock.homes_per_neighbourhood": 60, "loads.shapes": 8, "end_year": 2030}
 
@@ -121,7 +122,7 @@ def test_a_rule_that_cannot_be_copied_stops_a_fork_but_not_the_measure_of_the_lo
     rule.lock = threading.Lock()
     with pytest.raises(abm.InputError, match="cannot be copied"):
         abm.SpiralModel(rule=rule, **TINY).fork()
-    assert len(abm.spiral("nl-baseline", TINY | {"end_year": 2027}, window_years=1, rule=rule).gain) == 1
+    assert len(abm.spiral("nl-baseline", TINY | {"end_year": 2027}, **LEAST_CURVE, window_years=1, rule=rule).gain) == 1
 
 
 @pytest.mark.parametrize(("run", "blocks"), [("levers", 4), ("islands", 3), ("stress", 2), ("varying_weather", 2)])

@@ -8,28 +8,7 @@ import numpy as np
 import pytest
 
 import abm
-from abm.probes import faced_quotes
-
-FREE_TO_LEAVE = {
-    "stock.flat_roof_share": 1,
-    "stock.house_roof_share": 1,
-    "landlords.may_leave_grid": True,
-    "behaviour.reconsider_share": 1,
-    "network.avoidable_cost_share": 0,
-    "network.cost_eur_per_household": 400,
-}
-TOY_GRID = {"network.correction_share": 0, "grid.build_limit_share": 0, "supply.dynamic_contracts": False}
-
-
-class LeaveAbove:
-    """Home i is off the grid whenever the fixed fee is above its own threshold."""
-
-    def __init__(self, thresholds_eur):
-        self.thresholds_eur = thresholds_eur
-
-    def choose(self, household, offers):
-        stays = faced_quotes(household.model)[0].network.fixed_eur <= self.thresholds_eur[household.number]
-        return int(np.flatnonzero(offers.connected == stays)[0])
+from tests.toy import FREE_TO_LEAVE, LEAST_CURVE, TOY_GRID, LeaveAbove
 
 
 def test_the_2026_bill_is_the_published_tariff_worked_by_hand(baseline):
@@ -133,11 +112,12 @@ def test_the_loop_gain_of_the_toy_spiral_is_the_derivative_on_paper(small):
     derivative = 0.2 / (1 - (1.05 * fee_eur - 300) / 2000) ** 2
     settings = small | FREE_TO_LEAVE | {"households": 1000, "end_year": 2033, "feedback.supply": False}
     rule = LeaveAbove(300 + 2 * (np.arange(1000) + 0.5))
-    result = abm.spiral("nl-frozen-demand", settings | TOY_GRID, window_years=2, every_years=5, rule=rule)
+    result = abm.spiral(
+        "nl-frozen-demand", settings | TOY_GRID, **LEAST_CURVE, window_years=2, every_years=5, rule=rule
+    )
     assert result.gain.gain.iloc[-1] == pytest.approx(
         derivative, rel=1 / 21
     )  # one of the 21 homes that the nudge moves
-    assert result.verdict == ("amplifying", 2026)
 
 
 def test_the_first_year_follows_on_from_the_past_without_a_jump():

@@ -1,7 +1,7 @@
 """The commands that take many runs."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,8 +41,12 @@ def compare(
         sys.exit("\n".join(f"Error: {failure}" for failure in result.failures))
 
 
+@naming_flags()
 def spiral(
     scenario: options.Source = "nl-baseline",
+    seeds: Annotated[int, typer.Option(metavar="N", help="Seeds to trace the revenue curve on.")] = 3,
+    levels: options.Levels = None,
+    curve_households: options.CurveHouseholds = None,
     window: Annotated[int, typer.Option(metavar="YEARS", help="How long a nudge is given to come back.")] = 5,
     every: Annotated[int, typer.Option(metavar="YEARS", help="Measure the gain only this often, to save time.")] = 1,
     assignments: options.Set = None,
@@ -50,17 +54,25 @@ def spiral(
     seed: options.Seed = None,
     out: options.Out = None,
     quiet: options.Quiet = False,
+    scheduler: options.Scheduler = None,
+    workers: options.Workers = None,
 ) -> None:
-    """Tell how much of a scenario is feedback, and whether its loop is stable."""
+    """Tell whether a scenario's tariff settles or runs away, and how much of it is feedback."""
     chosen = options.chosen_scenario(scenario, assignments, households, seed)
+    curve: dict[str, Any] = {
+        "seeds": seeds,
+        "levels": options.read_levels(levels),
+        "curve_households": curve_households,
+    }
     target = options.Target(out, f"spiral-{chosen.name}")
 
     from abm.cli.terminal import print_findings, reporting
     from abm.experiments.spiral.report import spiral_findings
     from abm.experiments.spiral.run import spiral
 
-    with reporting("Years simulated", quiet) as progress:
-        result = spiral(chosen, window_years=window, every_years=every, progress=progress)
+    identity = {"command": "spiral", "scenario": chosen, **curve}
+    with target.runner(identity, scheduler, workers) as runner, reporting("Years simulated", quiet) as progress:
+        result = spiral(chosen, **curve, window_years=window, every_years=every, workers=runner, progress=progress)
         saved = result.save(target.folder)
     if not quiet:
         print_findings(spiral_findings(result), saved)

@@ -38,6 +38,9 @@ def sweep(
     samples: Annotated[int | None, typer.Option(metavar="N", help="Run a Latin hypercube of N points instead.")] = None,
     from_year: FromYear = None,
     seeds: Seeds = 1,
+    curves: Annotated[bool, typer.Option(help="Trace each point's revenue curve, for its verdict.")] = True,
+    levels: options.Levels = None,
+    curve_households: options.CurveHouseholds = None,
     assignments: options.Set = None,
     households: options.Households = None,
     seed: options.Seed = None,
@@ -52,7 +55,8 @@ def sweep(
     from abm.experiments.sweep.report import sweep_findings
     from abm.experiments.sweep.run import sweep
 
-    design = {"steps": steps, "samples": samples, "seeds": seeds}
+    design: dict[str, Any] = {"steps": steps, "samples": samples, "seeds": seeds, "curves": curves}
+    design |= {"levels": options.read_levels(levels), "curve_households": curve_households}
     _conduct(sweep, sweep_findings, chosen, vary, from_year, design, out, quiet, scheduler, workers)
 
 

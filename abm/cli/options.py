@@ -32,6 +32,25 @@ Scheduler = Annotated[
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Worker processes. Default: one for each core; 0 uses this process.")
 ]
+Levels = Annotated[
+    str | None,
+    typer.Option(
+        metavar="A,B,C", help="Multiples of the plain tariff for the revenue curve. Default: 1,1.4,2,3,5,8,16."
+    ),
+]
+CurveHouseholds = Annotated[
+    int | None, typer.Option(metavar="N", help="The most households in each run of that curve. Default: 1000.")
+]
+
+
+def read_levels(text: str | None) -> list[float] | None:
+    """Return the numbers of ``--levels``."""
+    from abm.errors import InputError
+
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"--levels {text}: give numbers with commas between them, such as 1,1.5,2,4.") from None
 
 
 def chosen_scenario(

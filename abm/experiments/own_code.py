@@ -17,6 +17,32 @@ def check_copies(own_code: OwnCode) -> None:
     _check(own_code, deepcopy, "cannot be copied, and each run needs its own", "Keep open files and locks out of it.")
 
 
+def shared_where_needed(own_code: OwnCode) -> dict[str, Any]:
+    """Return the code, with any rule that cannot be copied made to serve all runs."""
+    return {keyword: code if _can_be_copied(code) else _Shared(code) for keyword, code in own_code.items()}
+
+
+class _Shared:
+    """Stands in for a rule, and is its own copy."""
+
+    def __init__(self, rule: Any) -> None:
+        self._rule = rule
+
+    def __deepcopy__(self, _memo: Any) -> "_Shared":
+        return self
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._rule, name)
+
+
+def _can_be_copied(code: Any) -> bool:
+    try:
+        deepcopy(code)
+    except TypeError:
+        return False
+    return True
+
+
 def check_travels(own_code: OwnCode) -> None:
     """Refuse what cannot be sent to another process, before any worker is started."""
     _check(own_code, cloudpickle.dumps, "cannot be sent to workers", f"Set {named('workers')} to 0.")

@@ -5,13 +5,10 @@ from typing import Any
 import pandas as pd
 
 from abm.reports.local_findings import local_findings
+from abm.reports.spiral_finding import spiral_findings
 from abm.reports.wording import Finding, cents, euros, in_units, percent
 from abm.results.tables import RunTables
 
-# Below these, an uplift is not worth a regulator's attention.
-_NOTABLE_UPLIFT_SHARE = 0.01
-_NOTABLE_EUR_PER_KWH = 0.001
-_NOTABLE_DEFICIT_SHARE = 0.25
 _NOTABLE_CURTAILED_SHARE = 0.05
 
 
@@ -76,7 +73,7 @@ def findings(results: RunTables) -> list[Finding]:
             )
         ]
     return [
-        _spiral(results),
+        *spiral_findings(results),
         Finding(
             f"The share of homes with PV {change('pv_share', percent)}.",
             f"The share with a battery {change('battery_share', percent)}. "
@@ -102,53 +99,6 @@ def findings(results: RunTables) -> list[Finding]:
 
 def _energy(gwh: float) -> str:
     return in_units(1e6 * gwh, "Wh")
-
-
-def _spiral(results: RunTables) -> Finding:
-    yearly, scenario = results.yearly, results.scenario
-    last, peak = yearly.iloc[-1], yearly.loc[yearly.network_uplift_share.idxmax()]
-    supply = ""
-    if last.supply_uplift_eur_per_kwh >= _NOTABLE_EUR_PER_KWH:
-        supply = (
-            f" Suppliers' loss on exported power adds {cents(last.supply_uplift_eur_per_kwh)} to everyone's kWh in "
-            f"{last.year}, before VAT."
-        )
-    deficit = f"The grid operator ends {last.year} with a deficit of {euros(last.network_deficit_eur)}."
-    if yearly.network_collapsed.any() and not last.network_collapsed:
-        return Finding(
-            f"The network tariff hits its ceiling in {yearly.year[yearly.network_collapsed].iloc[0]}, and comes down "
-            "again.",
-            f"That ceiling is {scenario.feedback.price_ceiling:g} times its level without feedback. {deficit}{supply}",
-        )
-    if yearly.network_collapsed.any():
-        return Finding(
-            f"The spiral runs away: the grid's finances collapse in {yearly.year[yearly.network_collapsed].iloc[0]}.",
-            f"The network tariff reaches {scenario.feedback.price_ceiling:g} times its level without feedback, which "
-            f"is its ceiling, and still cannot cover the grid's cost. {deficit}{supply}",
-        )
-    if not scenario.feedback.network:
-        return Finding("The network's feedback is switched off in this run.", deficit + supply)
-    if last.network_deficit_eur > _NOTABLE_DEFICIT_SHARE * last.network_cost_eur and len(yearly) > 1:
-        return Finding("The network tariff does not cover the grid's cost.", deficit + supply)
-    if len(yearly) == 1:
-        return Finding("One year cannot show a spiral.", "Tariffs answer a year later.")
-    if peak.network_uplift_share >= _NOTABLE_UPLIFT_SHARE:
-        course = (
-            "and it is still rising"
-            if peak.year == last.year
-            else f"and {last.network_uplift_share:.0%} in {last.year}"
-        )
-        return Finding(
-            "Households' choices push up the network tariff, but it does not collapse.",
-            f"In {peak.year} it is {peak.network_uplift_share:.0%} higher than if every home had kept its starting "
-            f"kit, {course}.{supply}",
-        )
-    by_use = yearly.network_eur_per_kwh.any() or yearly.network_peak_eur_per_kw.any()
-    flat = "" if by_use else " The fee is flat, so PV cannot avoid it."
-    return Finding(
-        "No spiral starts in the network tariff.",
-        f"Households' choices never add as much as {_NOTABLE_UPLIFT_SHARE:.0%} to it.{flat}{supply}",
-    )
 
 
 def _who_pays(groups: pd.DataFrame, year: int) -> list[Finding]:

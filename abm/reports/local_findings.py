@@ -3,6 +3,7 @@
 import pandas as pd
 
 from abm.reports.wording import Finding, cents, euros, in_units, percent
+from abm.results.intervals import CONFIDENCE, total_interval
 from abm.results.tables import RunTables
 from abm.scenario.timeline import Timeline
 
@@ -33,7 +34,7 @@ def local_findings(results: RunTables) -> list[Finding]:
     """Return a finding for the grid, and one for each mechanism that the scenario switches on."""
     scenario = Timeline(results.scenario).at(results.scenario.end_year)
     last, meetings = results.yearly.iloc[-1], results.meetings
-    found = [_grid(results.yearly)]
+    found = [_grid(results.yearly), *_spread(results)]
     if scenario.p2p.enabled:
         found.append(_market(last))
     if last.shared_battery_mwh:
@@ -74,11 +75,46 @@ def _grid(yearly: pd.DataFrame) -> Finding:
         f" The grid operator has {in_units(1e3 * last.dso_battery_mwh, 'Wh')} of batteries in place of copper."
         * bool(last.dso_battery_mwh)
     )
+    waiting = ""
+    if backlog_eur := last.get("reinforcement_backlog_eur", 0):  # earlier formats lack it
+        waiting = f" Works for {euros(backlog_eur)} more still wait for builders."
+    if harm_eur := yearly.get("overload_cost_eur", pd.Series()).sum():
+        waiting += f" Overload does harm worth {euros(harm_eur)} in all."
+    if upstream_eur := yearly.get("upstream_investment_eur", pd.Series()).sum():
+        waiting += f" The homes' joint peak asks {euros(upstream_eur)} above the transformers."
     return Finding(
         f"Reinforcing the low-voltage grid takes {euros(yearly.reinforcement_eur.sum())}.",
         f"That costs {euros(last.network_works_eur)} a year by {last.year}. In the worst year, {worst.year}, "
-        f"{percent(worst.over_limit_share)} of homes are on a grid that is over a limit.{batteries}",
+        f"{percent(worst.over_limit_share)} of homes are on a grid that is over a limit.{batteries}{waiting}",
     )
+
+
+def _spread(results: RunTables) -> list[Finding]:
+    """Return how far the grid's results hang on the transformers that happened to be drawn."""
+    places = results.neighbourhoods
+    last = places[places.year == results.scenario.end_year].set_index("neighbourhood")
+    need_eur = places.groupby("neighbourhood").reinforcement_eur.sum() + last.get("reinforcement_backlog_eur", 0)
+    if len(last) < 2 or not need_eur.any():
+        return []
+    weight = results.manifest["household_weight"]
+    low_kw, high_kw = last.import_kw_per_home.quantile([0.1, 0.9])
+    detail = (
+        f"It comes from {(need_eur > 0).sum()} of the {len(last)} neighbourhoods, and "
+        f"{need_eur.max() / need_eur.sum():.0%} from the dearest alone. At the end, eight in ten transformers peak at "
+        f"between {low_kw:.1f} and {high_kw:.1f} kW a home."
+    )
+    headline = f"Built or waiting, that need is {euros(weight * need_eur.sum())}"
+    if weight <= 1:  # an area that is simulated whole is no sample
+        return [Finding(f"{headline}.", detail)]
+    low_eur, high_eur = total_interval(weight * need_eur.to_numpy(), last.homes.to_numpy())
+    advice = f"That range is a {CONFIDENCE:.0%} bootstrap interval."
+    if high_eur > 2 * low_eur:
+        advice += " Quote the mean of several seeds, as `compare` gives it, or run more households."
+    return [
+        Finding(
+            f"{headline}. Other transformers could give {euros(low_eur)} to {euros(high_eur)}.", f"{detail} {advice}"
+        )
+    ]
 
 
 def _market(last: pd.Series) -> Finding:

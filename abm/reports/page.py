@@ -50,6 +50,7 @@ class Page:
     findings: Sequence[Finding]
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default=())
+    beside: Mapping[str, str] = field(default_factory=dict)  # further pages in its folder, by file name
 
 
 def render(template: str, **values: Any) -> str:
@@ -79,6 +80,8 @@ def save_page(
     with staged(Path(path), folder.manifest_head(kind) | facts) as staging:
         html = render("page.html.j2", title=page.title, page=page, version=__version__)
         folder.write_text(staging / folder.REPORT, html)
+        for name, other_html in page.beside.items():
+            folder.write_text(staging / name, other_html)
         for name, table in tables.items():
             with folder.writing(staging / f"{name}.csv") as csv_file:
                 write_csv(table, csv_file)

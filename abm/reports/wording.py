@@ -25,6 +25,11 @@ def percent(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 
+def times(factor: float) -> str:
+    """Write how many times as large something is."""
+    return f"{round(factor, 2 if factor < 2 else 1 if factor < 10 else 0):g} times"
+
+
 def cents(eur_per_kwh: float) -> str:
     """Write a price per kWh."""
     return f"{100 * eur_per_kwh:.1f} ct"

@@ -5,6 +5,7 @@ from scipy import stats
 
 import abm
 from abm.probes import faced_quotes, standard_bill, trial
+from tests.toy import LEAST_CURVE
 
 TINY = {"households": 150, "loads.shapes": 8, "end_year": 2030}
 
@@ -30,12 +31,30 @@ def test_differences_are_paired_by_seed_and_names_stay_text(tmp_path):
     assert groups.change_eur["all"] == pytest.approx(whole.item())
     assert groups.change_eur["quintile_1"] < 0 < groups.change_eur["quintile_5"]  # the rich use more
 
+    assert groups.change_eur["flat"] < 0 < groups.change_eur["detached"] and "in_pool" not in groups.index
+    parts = (groups.change_eur * groups.homes_share).groupby(groups.grouping).sum()
+    assert parts[["income", "pv", "heat_pump", "car"]].tolist() == pytest.approx([whole.item()] * 4, abs=0.5)
+
     folder = result.save(tmp_path / "out")
+    assert "<script>" not in (folder / "memo.html").read_text(encoding="utf-8")
     assert set(pd.read_csv(folder / "winners.csv").scenario) == {"'" + policy.name}
     assert "<script>" not in (folder / "report.html").read_text(encoding="utf-8")
     assert abm.load_scenario(folder / "scenario-2.toml") == result.scenarios[policy.name]
     with pytest.raises(abm.InputError, match="tables of `compare`"):
         abm.load_results(folder)
+
+
+def test_the_need_for_investment_and_the_groups_by_appliance_are_those_of_the_runs():
+    rush = TINY | {"cars.share": {2026: 0, 2028: 0.7}, "cars.charged_kwh": 6000, "grid.build_limit_share": 0}
+    result = abm.compare(["nl-baseline", "nl-volumetric"], rush, seeds=2)
+    run = result.runs.query("scenario == 'nl-baseline' and seed == 1")
+    assert run.reinforcement_backlog_eur.iloc[-1] > 0
+    assert run.grid_need_eur.iloc[-1] == pytest.approx(
+        run.reinforcement_backlog_eur.iloc[-1] + run.upstream_investment_eur.sum()
+    )
+    change_eur = result.winners.set_index("group").change_eur
+    assert change_eur["with_car"] > 0 > change_eur["without_car"]  # a rate per kWh falls on those who draw more
+    assert result.winter_day.query("scenario == 'nl-baseline'").set_index("hour").kw_per_home.idxmax() in range(17, 23)
 
 
 def test_two_countries_compare_without_winners(tmp_path):
@@ -77,20 +96,22 @@ def test_a_trial_at_the_same_prices_foretells_the_run_and_leaves_no_trace(levers
 def test_with_all_channels_off_the_loop_gain_is_exactly_zero():
     result = abm.spiral("spiral-stress", TINY | {"feedback.network": False, "feedback.supply": False}, window_years=2)
     assert len(result.gain) == 3 and not result.gain.drop(columns="year").any(axis=None)
-    assert not result.feedback.loop.any() and result.verdict == ("damped", None)
+    assert not result.feedback.loop.any() and result.verdict == ("damped", None) and result.curve.empty
 
 
-def test_the_stress_test_runs_away_and_its_channels_add_up(tmp_path, small):
+def test_the_channels_of_the_stress_test_add_up(tmp_path, small):
     result = abm.spiral(
-        "spiral-stress", small | {"end_year": 2038, "feedback.tax": True}, window_years=3, every_years=8
+        "spiral-stress", small | {"end_year": 2038, "feedback.tax": True}, **LEAST_CURVE, window_years=3, every_years=8
     )
-    assert result.verdict == ("runaway", result.collapse_year) and (result.gain.gain > 0.1).all()
+    assert result.collapse_year and (result.gain.gain > 0.1).all()
     table = result.feedback
     assert np.allclose(table.cut + table.network + table.supply + table.tax + table.interaction, table.full)
     last = table.query("indicator == 'standard_bill_eur'").iloc[-1]
     # Alone, the supply channel lowers the bill: the fleet of batteries makes the suppliers' power cheaper.
     assert last.network > last.tax > 0 > last.supply
-    assert "Runaway from" in (result.save(tmp_path / "out") / "report.html").read_text(encoding="utf-8")
+    assert f"the ceiling, which it reaches in {result.collapse_year}" in (
+        result.save(tmp_path / "out") / "report.html"
+    ).read_text(encoding="utf-8")
 
 
 def test_a_window_longer_than_the_run_is_refused():

@@ -111,7 +111,7 @@ def test_a_worker_killed_in_a_run_loses_nothing_and_results_equal_the_serial_one
 @pytest.mark.skipif(os.name != "posix", reason="kills a process group")
 def test_a_killed_command_resumes_and_its_local_cluster_stays_on_this_machine(tmp_path):
     command = [sys.executable, ROOT / "run.py", "sweep", "spiral-stress", "--vary", "network.volumetric_share=0.5,1"]
-    command += ["--seeds", "3", "--seed", "0", *(f"--set={key}={value}" for key, value in TINY.items())]
+    command += ["--no-curves", "--seeds", "3", "--seed", "0", *(f"--set={key}={value}" for key, value in TINY.items())]
     with subprocess.Popen([*command, "--workers", "1"], cwd=tmp_path, start_new_session=True) as first:
         try:
             until(lambda: list(tmp_path.glob("results/*.runs/*.zip")) or first.poll() is not None)
@@ -128,7 +128,7 @@ def test_a_killed_command_resumes_and_its_local_cluster_stays_on_this_machine(tm
     kept[0].write_bytes(packed([table.assign(pv_mwp=-1.0), noted]))
 
     done = subprocess.run([*command, "--workers", "0"], cwd=tmp_path, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0 and "6/6" in done.stderr and "runs away" in done.stdout, done.stderr
+    assert done.returncode == 0 and "6/6" in done.stderr and "uplift" in done.stdout, done.stderr
     (folder,) = (tmp_path / "results").iterdir()
     runs = pd.read_csv(folder / "runs.csv")
     assert len(runs) == 18 == len(runs.drop_duplicates(["point", "seed", "year"])) and (runs.pv_mwp < 0).sum() == 3

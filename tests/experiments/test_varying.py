@@ -77,6 +77,7 @@ def test_the_command_refuses_bad_settings_by_their_flags(vary, year, cause, tmp_
     ("experiment", "options", "cause"),
     [
         (sweep, {"steps": 3, "samples": 3}, "one of the two"),
+        (sweep, {"curves": False, "levels": [1, 2, 3]}, "switched off"),
         (sweep, {"steps": 1000}, "limit"),
         (sweep, {"seeds": 0}, "`seeds` must be 1"),
         (sweep, {"steps": 2.5}, "`steps` must be a whole number"),
@@ -112,7 +113,11 @@ def test_bad_options_are_refused_before_any_run(experiment, options, cause):
 @pytest.mark.parametrize(
     ("experiment", "arguments", "flags"),
     [
-        (sweep, {"steps": np.int64(2), "from_year": np.int64(2027)}, ["--steps=2", "--from-year=2027"]),
+        (
+            sweep,
+            {"steps": np.int64(2), "from_year": np.int64(2027), "curves": False},
+            ["--steps=2", "--from-year=2027", "--no-curves"],
+        ),
         (sensitivity, {"outputs": "pv_share:max", "samples": 2}, ["--output=pv_share:max", "--samples=2"]),
         (
             search,
@@ -142,14 +147,14 @@ def test_ranges_keep_whole_numbers_whole_and_lists_keep_words_and_switches():
 
 def test_files_can_be_varied_as_paths(tmp_path):
     files = [tmp_path / "dull.txt", tmp_path / "sunny.txt"]
-    result = sweep(BASE, vary={"weather.file": files}, workers=Formula())
+    result = sweep(BASE, vary={"weather.file": files}, curves=False, workers=Formula())
     assert result.points["weather.file"].tolist() == [str(file) for file in files]
 
 
 def test_mixes_that_cannot_exist_are_left_out_of_a_sweep_and_refused_for_indices():
     vary = {"network.volumetric_share": (0, 1), "network.peak_share": (0, 1)}
     with pytest.warns(InputWarning, match="3 of 9 points cannot exist"):
-        result = sweep(BASE, vary=vary, steps=3, workers=Formula())
+        result = sweep(BASE, vary=vary, steps=3, curves=False, workers=Formula())
     assert len(result.points) == 6 and "3 of 9 points cannot exist" in sweep_page(result).warnings[0]
     with pytest.raises(InputError, match="narrow them"):
         sensitivity(BASE, vary=vary, workers=Formula())
@@ -160,8 +165,7 @@ def test_no_one_point_is_called_the_worst_where_several_reach_the_ceiling():
         network_collapsed=lambda x, y, seed: [False, False, x == 1],
         network_uplift_share=lambda x, y, seed: min(4 * x + y, 4),
     )
-    verdict, uplift, *_ = sweep_page(sweep(BASE, vary=RANGES, steps=3, workers=model)).findings
-    assert "as early as 2028, at 3 of the points." in verdict.detail
+    uplift, *_ = sweep_page(sweep(BASE, vary=RANGES, steps=3, curves=False, workers=model)).findings
     assert uplift.detail == f"It is lowest at {X} = 0, {Y} = 0, and highest at 3 of the points."
 
 
@@ -170,13 +174,13 @@ def test_the_tipping_table_counts_seeds_and_a_hypercube_fills_every_slice():
         network_collapsed=lambda x, y, seed: [False, x == y == 1, x * seed >= 1],
         network_uplift_share=lambda x, y, seed: [0, x * seed + y, 0],
     )
-    points = sweep(BASE, vary=RANGES, steps=3, seeds=2, workers=model).points
+    points = sweep(BASE, vary=RANGES, steps=3, seeds=2, curves=False, workers=model).points
     assert list(points.collapsed_share) == [0] * 3 + [0.5] * 3 + [1] * 3
     assert list(points.first_collapse_year.fillna(0)) == [0] * 3 + [2028] * 5 + [2027]
     assert list(points.peak_uplift_share) == list(1.5 * points[X] + points[Y])
-    cube = sweep(BASE, vary=RANGES | {Z: (0, 1)}, samples=8, seeds=2, workers=model)
+    cube = sweep(BASE, vary=RANGES | {Z: (0, 1)}, samples=8, seeds=2, curves=False, workers=model)
     assert all(sorted((8 * cube.points[key]).astype(int)) == list(range(8)) for key in (X, Y, Z))
-    assert f"runs away at {(cube.points[X] >= 0.5).sum()} of the 8" in sweep_page(cube).findings[0].headline
+    assert "runs away" not in str(sweep_page(cube).findings)  # a ceiling that was touched says nothing of that
 
 
 def test_a_sweep_from_a_year_is_that_policy_and_owns_up_to_a_failed_run(tmp_path, monkeypatch):
@@ -186,7 +190,16 @@ def test_a_sweep_from_a_year_is_that_policy_and_owns_up_to_a_failed_run(tmp_path
         return 1 / 0 if scenario.policy[-1].changes["network.volumetric_share"] == 0.5 else run(scenario, files)
 
     monkeypatch.setattr("abm.model.run", run)
-    command = ["sweep", "--vary", "network.volumetric_share=0.5,1", "--from-year", "2028", "--workers", "0"]
+    command = [
+        "sweep",
+        "--vary",
+        "network.volumetric_share=0.5,1",
+        "--from-year",
+        "2028",
+        "--workers",
+        "0",
+        "--no-curves",
+    ]
     command += ["--out", str(tmp_path / "out"), *(f"--set={key}={value}" for key, value in TINY.items())]
     with pytest.raises(SystemExit, match="1 of 2 runs failed"):
         app(command, standalone_mode=False)

@@ -4,6 +4,7 @@ import pytest
 
 import abm
 from abm.reports.report import report_html
+from tests.toy import LEAST_CURVE
 
 TINY = {"households": 100, "loads.shapes": 8, "end_year": 2029}
 STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
@@ -50,5 +51,5 @@ def test_a_rule_that_answers_nonsense_is_told_so(fixed_eur):
 def test_compare_and_spiral_take_the_rule():
     runs = abm.compare(["nl-baseline", "nl-p2p"], TINY | {"end_year": 2026}, seeds=2, tariff_rule=Fee(300)).runs
     assert set(runs.network_fixed_eur) == {300}
-    gain = abm.spiral("spiral-stress", TINY, window_years=3, tariff_rule=Fee(300)).gain
+    gain = abm.spiral("spiral-stress", TINY, **LEAST_CURVE, window_years=3, tariff_rule=Fee(300)).gain
     assert not gain.network_to_network.any()

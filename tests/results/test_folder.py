@@ -12,7 +12,6 @@ import pytest
 
 import abm
 from abm.reports import report
-from abm.reports.findings import findings
 from abm.results import folder
 
 
@@ -87,14 +86,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(stress):
     page = report.report_html(replace(stress, scenario=abm.load_scenario(stress.scenario, {"name": "<script>x"})))
     assert "<script" not in page and "&lt;script&gt;x" in page
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert page.index("The spiral runs away") < page.index("<img")
-
-
-def test_the_verdict_follows_the_run(baseline, stress):
-    early = replace(stress, yearly=stress.yearly[:6])
-    assert findings(baseline)[0].headline.startswith("No spiral")
-    assert f"{stress.yearly.network_uplift_share[5]:.0%} higher" in findings(early)[0].detail
-    assert str(stress.yearly.query("network_collapsed").year.min()) in findings(stress)[0].headline
+    assert page.index("every sign of a runaway") < page.index("<img")
 
 
 def test_groups_and_neighbourhoods_add_up_to_the_nation(results):

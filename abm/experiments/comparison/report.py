@@ -1,76 +1,35 @@
 """The report of a comparison."""
 
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from abm.experiments.comparison.memo import MEMO, grid_figure, memo_html, pool_transfer
 from abm.experiments.comparison.tables import NOTICED_EUR, ComparisonTables
-from abm.experiments.intervals import CONFIDENCE
+from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table, signed
 from abm.experiments.outputs import drawn_in
 from abm.reports.page import Image, Page, Section
-from abm.reports.style import GREY, SERIES, cycled, figure_legend, finish, panels
-from abm.reports.wording import Finding, euros, percent
+from abm.reports.style import GREY, cycled, figure_legend, finish, panels
+from abm.reports.wording import Finding, euros
+from abm.results.intervals import CONFIDENCE
 
-
-def _points(share: float) -> str:
-    return f"{100 * share:.1f} pt"
-
-
-def _kw(value: float) -> str:
-    return f"{value:.2f} kW"
-
-
-def _tonnes(kt: float) -> str:
-    """One unit for a country and for a street, so that a difference and its interval can be compared."""
-    return f"{kt:,.0f} kt" if abs(kt) >= 10 else f"{round(kt, 3):z.2g} kt"
-
-
-# The label, how a level and a difference are written, and the unit and factor for figures.
-_SHARE, _EURO = (percent, _points, "points", 100), (euros, euros, "euros a year", 1)
-_INDICATORS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str], str, float]] = {
-    "pv_share": ("Homes with PV", *_SHARE),
-    "battery_share": ("Homes with a battery", *_SHARE),
-    "heat_pump_share": ("Homes that gained a heat pump", *_SHARE),
-    "offgrid_share": ("Homes off the grid", *_SHARE),
-    "mean_bill_eur": ("Mean bill", *_EURO),
-    "mean_electricity_cost_eur": ("Mean full cost", *_EURO),
-    "cross_subsidy_eur": ("Cross-subsidy from a home without PV", *_EURO),
-    "energy_poverty_share": ("Energy poverty", *_SHARE),
-    "import_kw_per_home": ("Peak import per home", _kw, _kw, "kW", 1),
-    "export_kw_per_home": ("Peak export per home", _kw, _kw, "kW", 1),
-    "public_cost_eur": ("Public support", *_EURO),
-    "tax_revenue_eur": ("Tax revenue", *_EURO),
-    "network_deficit_eur": ("Grid operator's deficit", euros, euros, "euros", 1),
-    "system_cost_eur": ("Total system cost", *_EURO),
-    "co2_kt": ("CO2", _tonnes, _tonnes, "tonnes a year", 1000),
-}
-_ONLY_IN_TABLE = ("tax_revenue_eur", "network_deficit_eur", "export_kw_per_home")
-_DRAWN = [name for name in _INDICATORS if name not in _ONLY_IN_TABLE]
-
-
-def _signed(write: Callable[[float], str], value: float) -> str:
-    size = write(abs(value))
-    return size if size == write(0) else ("+" if value > 0 else "-") + size
-
-
-def _with_interval(write: Callable[[float], str], value: float, row: Any) -> str:
-    return f"{_signed(write, value)} ± {write(row.high - value)}"
+_DRAWN = [
+    *("pv_share", "battery_share", "heat_pump_share", "offgrid_share", "network_uplift_share", "mean_bill_eur"),
+    *("mean_electricity_cost_eur", "cross_subsidy_eur", "energy_poverty_share", "import_kw_per_home", "grid_need_eur"),
+    *("overload_cost_eur", "public_cost_eur", "system_cost_eur", "co2_kt"),
+]
+# These are sums over the years so far, of which a mean says little.
+_SO_FAR = ("grid_need_eur", "low_voltage_need_eur", "reinforcement_backlog_eur", "upstream_need_eur")
 
 
 def difference_table(comparison: ComparisonTables, year: str) -> pd.DataFrame:
     """Return the reference's level and each policy's difference, written out, for a year or for ``mean``."""
-    reference, *policies = comparison.scenarios
-    rows = comparison.differences[comparison.differences.year == year].set_index(["indicator", "scenario"])
-    table = {
-        label: [level(rows.loc[name, policies[0]].reference)]
-        + [_with_interval(change, rows.loc[name, policy].difference, rows.loc[name, policy]) for policy in policies]
-        for name, (label, level, change, *_) in _INDICATORS.items()
-    }
-    title = "Mean of all years" if year == "mean" else f"In {year}"
-    return pd.DataFrame.from_dict(table, orient="index", columns=[reference, *policies]).rename_axis(title)
+    if year == "mean":
+        yearly = [name for name in INDICATORS if name not in _SO_FAR]
+        return indicator_table(comparison, yearly, year).rename_axis("Mean of all years")
+    return indicator_table(comparison, list(INDICATORS), year).rename_axis(f"In {year}")
 
 
 def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
@@ -83,10 +42,7 @@ def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
             found.append(Finding(f"{label} does not differ from {reference}.", "Every difference is exactly zero."))
             continue
 
-        def change(name: str, year: object = "mean", rows: pd.DataFrame = rows) -> str:
-            row = rows.loc[name, str(year)]
-            return _with_interval(_INDICATORS[name][2], row.difference, row)
-
+        change = partial(change_of, comparison, label)
         cost = rows.loc["mean_electricity_cost_eur", "mean"]
         effect = f"costs the mean home {euros(abs(cost.difference))} a year {'more' if cost.difference > 0 else 'less'}"
         effect = effect if cost.low > 0 or cost.high < 0 else "costs the mean home no clearly different sum"
@@ -97,12 +53,15 @@ def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
         found.append(
             Finding(
                 f"Under {label}, total system cost changes by {change('system_cost_eur')} a year.",
+                f"The investment that the grid needs by {first.end_year} changes by "
+                f"{change('grid_need_eur', first.end_year)}. "
                 f"Public support changes by {change('public_cost_eur')} a year, and tax revenue by "
                 f"{change('tax_revenue_eur')}. In {first.end_year} the share with PV differs by "
                 f"{change('pv_share', first.end_year)}, and that with a battery by "
                 f"{change('battery_share', first.end_year)}.",
             )
         )
+        found += pool_transfer(comparison, label)
     return found
 
 
@@ -113,22 +72,18 @@ def _who(winners: pd.DataFrame, label: str) -> str:
     everyone, best, worst = groups.loc["all"], groups.change_eur.idxmin(), groups.change_eur.idxmax()
     return (
         f"{everyone.winner_share:.0%} of homes gain and {everyone.loser_share:.0%} lose. The group that fares best is "
-        f"“{_group(best)}” ({_signed(euros, groups.change_eur[best])} a year), and worst “{_group(worst)}” "
-        f"({_signed(euros, groups.change_eur[worst])})."
+        f"“{GROUPS[str(best)]}” ({signed(euros, groups.change_eur[best])} a year), and worst “{GROUPS[str(worst)]}” "
+        f"({signed(euros, groups.change_eur[worst])})."
     )
-
-
-def _group(key: object) -> str:
-    return SERIES[str(key)][0] + (" at the start" if str(key).endswith("_pv") else "")
 
 
 def _paths(comparison: ComparisonTables) -> Figure:
     """Each policy's difference from the reference by year, with its interval."""
-    figure, axes = panels(3, 4)
-    figure.set_figheight(10)
+    figure, axes = panels(3, 5)
+    figure.set_figheight(12)
     rows = comparison.differences[comparison.differences.year != "mean"].astype({"year": int})
     for panel, name in zip(axes, _DRAWN, strict=True):
-        label, *_, unit, factor = _INDICATORS[name]
+        label, *_, unit, factor = INDICATORS[name]
         size, unit = drawn_in(unit, factor * rows.difference[rows.indicator == name])
         factor *= size
         for number, (policy, own) in enumerate(rows[rows.indicator == name].groupby("scenario", sort=False)):
@@ -146,9 +101,9 @@ def _paths(comparison: ComparisonTables) -> Figure:
 def _groups(comparison: ComparisonTables) -> Figure:
     """The change in yearly cost for each group, and the share of it that loses."""
     figure, (left, right) = panels(2)
-    order = [key for key in SERIES if key in set(comparison.winners.group)]
+    order = [key for key in GROUPS if key in set(comparison.winners.group)]
     policies = comparison.winners.groupby("scenario", sort=False)
-    figure.set_figheight(3.6 + 0.9 * len(policies))
+    figure.set_figheight(5.6 + 1.4 * len(policies))
     for number, (policy, own) in enumerate(policies):
         own, height = own.set_index("group").reindex(order), 0.8 / len(policies)
         places = np.arange(len(order)) - 0.4 + height * (number + 0.5)
@@ -160,7 +115,7 @@ def _groups(comparison: ComparisonTables) -> Figure:
         (right, "Homes that lose", "% of the group"),
     ):
         panel.set(title=title, xlabel=unit, ylim=(len(order) - 0.5, -0.5))
-        panel.set_yticks(range(len(order)), [_group(key) if panel is left else "" for key in order])
+        panel.set_yticks(range(len(order)), [GROUPS[key] if panel is left else "" for key in order])
         panel.grid(axis="y", visible=False)
         panel.grid(axis="x")
     right.set_xlim(0, 100)
@@ -170,12 +125,17 @@ def _groups(comparison: ComparisonTables) -> Figure:
 
 def comparison_page(comparison: ComparisonTables) -> Page:
     """Return the report."""
-    (reference, first), seeds = next(iter(comparison.scenarios.items())), len(comparison.seeds)
+    reference, first = next(iter(comparison.scenarios.items()))
     named = [
         f"{label}: {scenario.description}" for label, scenario in comparison.scenarios.items() if scenario.description
     ]
     named += [f"All ran with {keyword}={name}, which no file holds." for keyword, name in comparison.own_code.items()]
+    grid = (
+        "The need for investment counts the works that were built and those that wait for builders, below the "
+        f"transformers and above them. The file {MEMO} beside this report sets the grid and who pays on one page."
+    )
     sections = [
+        Section("The grid", [grid, Image.of(grid_figure, comparison)]),
         Section(
             "Differences",
             [
@@ -186,20 +146,21 @@ def comparison_page(comparison: ComparisonTables) -> Page:
                 difference_table(comparison, str(first.end_year)),
                 Image.of(_paths, comparison),
             ],
-        )
+        ),
     ]
     if len(comparison.winners):
         text = (
             "Each home is set against itself. Its full cost holds its bill and its own kit, as the mean of all "
             f"years, and it gains or loses when that moves by more than {euros(NOTICED_EUR)}. What the state pays or "
-            "forgoes is charged to nobody here."
+            f"forgoes is charged to nobody here. Homes that gain kit are those that do so under {reference}."
         )
         sections.append(Section("Winners and losers", [text, Image.of(_groups, comparison)]))
     sections.append(Section("The scenarios", [*named, "The files beside this report hold every setting of each."]))
     return Page(
-        f"{', '.join(list(comparison.scenarios)[1:])} against {reference}",
-        f"{first.households:,} households, {first.start_year} to {first.end_year}, {seeds} seeds. Real euros.",
+        comparison.title,
+        comparison.about,
         comparison_findings(comparison),
         sections,
         comparison.warnings,
+        beside={MEMO: memo_html(comparison)},
     )

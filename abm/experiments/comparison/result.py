@@ -10,7 +10,7 @@ from abm.reports.one_line import counted, one_line
 from abm.reports.page import save_page
 from abm.reports.savable import Savable
 
-_TABLES = ("differences", "winners", "runs")
+_TABLES = ("differences", "winners", "winter_day", "runs")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +25,8 @@ class Comparison(ComparisonTables, Savable):
         stands for all years.
     winners : pandas.DataFrame
         For each scenario and group of homes: the change in full cost [EUR/year], and the shares that gain and lose.
+    winter_day : pandas.DataFrame
+        For each scenario and local hour: what the transformers carry on the last year's mean winter day [kW a home].
     runs : pandas.DataFrame
         The yearly table of every run, by `scenario` and `seed`.
     scenarios : dict of str to Scenario
@@ -42,9 +44,9 @@ class Comparison(ComparisonTables, Savable):
     >>> tiny = {"households": 40, "end_year": 2027, "loads.shapes": 4}
     >>> result = abm.compare(["nl-baseline", "nl-volumetric"], tiny, seeds=2)
     >>> result
-    <Comparison of 'nl-baseline', 'nl-volumetric': 2 seeds. Tables: differences, winners, runs>
+    <Comparison of 'nl-baseline', 'nl-volumetric': 2 seeds. Tables: differences, winners, winter_day, runs>
     >>> sorted(file.name for file in result.save("comparison").glob("*.csv"))
-    ['differences.csv', 'runs.csv', 'winners.csv']
+    ['differences.csv', 'runs.csv', 'winners.csv', 'winter_day.csv']
     """
 
     def __repr__(self) -> str:

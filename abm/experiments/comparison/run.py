@@ -2,38 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from abm.agents.household import Household
 from abm.agents.rules import DecisionRule
 from abm.agents.tariff_rules import TariffRule
-from abm.arrays import equal_groups
 from abm.errors import InputError
 from abm.experiments.arguments import check_whole, named
 from abm.experiments.batch import too_few
 from abm.experiments.comparison.result import Comparison
+from abm.experiments.comparison.summary import Summary, summarise
 from abm.experiments.comparison.tables import NOTICED_EUR
-from abm.experiments.intervals import mean_with_interval
 from abm.experiments.own_code import OwnCode, code_names
-from abm.experiments.runner import Failure, Progress, Runner, Workers, runner_on, yearly_table
-from abm.reports.results import Results
+from abm.experiments.runner import Failure, Progress, Runner, Workers, runner_on
+from abm.results.intervals import mean_with_interval
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 
 MAX_SEEDS = 1000
-_USERS = ("small_user", "middle_user", "large_user")
 _PEOPLE = ("country", "households", "stock")
-
-
-class Summary(NamedTuple):
-    """What a comparison keeps of a run."""
-
-    yearly: pd.DataFrame
-    homes: pd.DataFrame  # each home's groups, and its mean yearly cost
-    warnings: list[str]
 
 
 def compare(
@@ -131,40 +120,21 @@ def _compared(
     ]
     runs = pd.concat({job: done[job].yearly.set_index("year") for job in jobs}, names=["scenario", "seed"])
     winners = [
-        _winners(done[reference, seed].homes, done[label, seed].homes).assign(scenario=label)
+        _winners(done[reference, seed], done[label, seed]).assign(scenario=label)
         for label in paired
         for seed in seed_list
     ]
+    days = pd.concat([done[label, seed].winter_day.assign(scenario=label) for label, seed in jobs])
     return Comparison(
         scenarios=labelled,
         seeds=seed_list,
         runs=runs.reset_index(),
         differences=_differences(runs, reference),
         winners=_over_seeds(winners),
+        winter_day=days.groupby(["scenario", "hour"], sort=False).mean().reset_index(),
         warnings=warnings,
         failures=failures,
         own_code=code_names(own_code),
-    )
-
-
-def summarise(results: Results) -> Summary:
-    """Keep little enough of a run that many fit in memory."""
-    scenario, homes, yearly = results.scenario, results.households, results.yearly
-    start = homes[homes.year == scenario.start_year].set_index("household")
-    groups = {
-        "all": "all",
-        "tenure": start.tenure.astype(str),
-        "income": "quintile_" + start.income_quintile.astype(str),
-        "demand": pd.Series(np.take(_USERS, equal_groups(start.demand_kwh.to_numpy(), 3)), start.index),
-        "pv": (start.pv_kwp > 0).map({True: "with_pv", False: "without_pv"}),
-    }
-    state_eur = yearly.public_cost_eur - yearly.tax_revenue_eur
-    return Summary(
-        yearly_table(results).assign(
-            state_cost_per_home_eur=state_eur / results.manifest["household_weight"] / scenario.households
-        ),
-        pd.DataFrame(groups | {"cost_eur": homes.groupby("household").electricity_cost_eur.mean()}),
-        results.manifest["warnings"],
     )
 
 
@@ -202,21 +172,28 @@ def _differences(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     ).reset_index()
 
 
-def _winners(reference: pd.DataFrame, policy: pd.DataFrame) -> pd.DataFrame:
-    change_eur = policy.cost_eur - reference.cost_eur
-    homes = reference.assign(
-        change_eur=change_eur, winner_share=change_eur < -NOTICED_EUR, loser_share=change_eur > NOTICED_EUR
-    )
-    long = homes.drop(columns="cost_eur").melt(
-        ["change_eur", "winner_share", "loser_share"], var_name="grouping", value_name="group"
-    )
-    return long.groupby(["grouping", "group"]).mean().reset_index()
+def _winners(reference: Summary, policy: Summary) -> pd.DataFrame:
+    """Groups are those of the reference, so that no policy picks its own winners. A pool counts in either run."""
+    change = policy.money - reference.money
+    outcomes = {
+        "change_eur": change.cost_eur,
+        "winner_share": change.cost_eur < -NOTICED_EUR,
+        "loser_share": change.cost_eur > NOTICED_EUR,
+        "last_network_change_eur": change.last_network_eur,
+    }
+    groups = reference.groups.assign(pool=reference.groups.pool.mask(policy.groups.pool == "in_pool", "in_pool"))
+    if "in_pool" not in set(groups.pool):
+        groups = groups.drop(columns="pool")
+    long = groups.assign(**outcomes).melt(list(outcomes), var_name="grouping", value_name="group")
+    by_group = long.groupby(["grouping", "group"])
+    return by_group.mean().assign(homes_share=by_group.size() / len(groups)).reset_index()
 
 
 def _over_seeds(winners: list[pd.DataFrame]) -> pd.DataFrame:
-    by, shares = ["scenario", "grouping", "group"], ["winner_share", "loser_share"]
+    by = ["scenario", "grouping", "group"]
+    means = ["winner_share", "loser_share", "homes_share", "last_network_change_eur"]
     if not winners:
-        return pd.DataFrame(columns=[*by, "change_eur", "low", "high", *shares])
+        return pd.DataFrame(columns=[*by, "change_eur", "low", "high", *means])
     table = pd.concat(winners)
     # In a tiny sample a group may exist for one seed only, and then has no interval.
-    return mean_with_interval(table, by, "change_eur").join(table.groupby(by)[shares].mean()).dropna().reset_index()
+    return mean_with_interval(table, by, "change_eur").join(table.groupby(by)[means].mean()).dropna().reset_index()

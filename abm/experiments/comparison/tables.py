@@ -19,6 +19,20 @@ class ComparisonTables:
     runs: pd.DataFrame
     differences: pd.DataFrame
     winners: pd.DataFrame
+    winter_day: pd.DataFrame
     warnings: list[str]
     failures: list[str]  # a sentence for each failed run; the warnings hold them too
     own_code: dict[str, str]  # the names of the user's rules and household class, by argument
+
+    @property
+    def title(self) -> str:
+        """What is set against what."""
+        reference, *policies = self.scenarios
+        return f"{', '.join(policies)} against {reference}"
+
+    @property
+    def about(self) -> str:
+        """What was run."""
+        first = next(iter(self.scenarios.values()))
+        years = f"{first.start_year} to {first.end_year}"
+        return f"{first.households:,} households, {years}, {len(self.seeds)} seeds. Real euros."

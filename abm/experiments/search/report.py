@@ -33,7 +33,7 @@ def search_findings(result: SearchTables) -> list[Finding]:
 
     def scores(point: Any) -> str:
         cost, fairness, uplift = (amount(column, tariffs[column][point]) for column in columns)
-        tipped = " Its loop runs away on at least one seed." if tariffs.collapsed_share[point] else ""
+        tipped = " Its tariff reaches the ceiling on at least one seed." if tariffs.collapsed_share[point] else ""
         unfair = f"{LABELS[columns[1]].lower()} at {fairness}"
         return f"It costs {cost} a year, with {unfair} and a peak uplift of {uplift}.{tipped}"
 

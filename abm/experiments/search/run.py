@@ -12,11 +12,11 @@ from abm.arrays import Bools, Floats
 from abm.errors import InputError
 from abm.experiments.arguments import check_count, named
 from abm.experiments.batch import Batch, check_size
-from abm.experiments.intervals import mean_with_interval
 from abm.experiments.outputs import Output
 from abm.experiments.runner import Progress, Workers, runner_on
 from abm.experiments.search.result import Search
 from abm.experiments.space import Point, Space, Vary
+from abm.results.intervals import mean_with_interval
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm.experiments.intervals import CONFIDENCE
 from abm.experiments.outputs import Output, amount, scale
 from abm.experiments.sensitivity.tables import SensitivityTables
 from abm.reports.page import Image, Page, Section
 from abm.reports.style import BLUE, GREY, ORANGE, panels
 from abm.reports.wording import Finding
+from abm.results.intervals import CONFIDENCE
 
 # The first of each method ranks the settings.
 _NAMES = {

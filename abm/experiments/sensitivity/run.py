@@ -14,11 +14,11 @@ from abm.arrays import Floats
 from abm.errors import InputError
 from abm.experiments.arguments import check_count, named
 from abm.experiments.batch import Batch, check_size
-from abm.experiments.intervals import CONFIDENCE
 from abm.experiments.outputs import Output
 from abm.experiments.runner import Progress, Workers, runner_on
 from abm.experiments.sensitivity.result import Sensitivity
 from abm.experiments.space import Space, Varied, Vary
+from abm.results.intervals import CONFIDENCE
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 

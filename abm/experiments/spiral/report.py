@@ -1,12 +1,30 @@
 """The report on a scenario's loop."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm.experiments.spiral.tables import AMPLIFYING_GAIN, CHANNELS, NUDGE_SHARE, SpiralTables
+from abm.experiments.curve.report import (
+    METHOD,
+    NO_LOOP,
+    answers_chart,
+    curve_chart,
+    curve_findings,
+    outlook_charts,
+    payers_chart,
+)
+from abm.experiments.curve.tables import Curve
+from abm.experiments.spiral.tables import CHANNELS, NUDGE_SHARE, SpiralTables
+from abm.reports.charts.chart import Chart
+from abm.reports.charts.static import draw
+from abm.reports.one_line import counted
 from abm.reports.page import Image, Page, Section
-from abm.reports.style import GREY, bars, lines, panels
-from abm.reports.wording import Finding, euros, percent
+from abm.reports.spiral_finding import rebate_finding
+from abm.reports.style import bars, lines, panels
+from abm.reports.wording import Finding, euros, percent, times
+from abm.results.intervals import CONFIDENCE
+from abm.scenario.timeline import Timeline
 
 _PARTS = {
     "network": "network tariff",
@@ -21,21 +39,33 @@ def _measure(result: SpiralTables, indicator: str) -> pd.DataFrame:
     return result.feedback[result.feedback.indicator == indicator].set_index("year")
 
 
-def _verdict(result: SpiralTables) -> Finding:
-    (verdict, year), gain = result.verdict, result.gain.set_index("year").gain
-    peak = "The tariff is at its ceiling too soon for a gain to be measured."
-    if len(gain):
-        peak = (
-            f"The loop gain is highest in {gain.idxmax()}: of each euro added to prices, {100 * gain.max():.0f} cents "
-            f"come back within {result.window_years} years."
-        )
-    if verdict == "damped":
-        return Finding("Damped: a rise in prices does not feed on itself.", peak)
-    if verdict == "amplifying":
-        return Finding(f"Amplifying from {year}: the loop enlarges a rise in prices, but does not run away.", peak)
-    before = f"The loop amplifies from {result.amplifying_year}. " if (result.amplifying_year or year) != year else ""
-    collapse = f" In {result.collapse_year} the network tariff reaches its ceiling, and no longer covers the cost."
-    return Finding(f"Runaway from {year}.", before + peak + (collapse if result.collapse_year else ""))
+def _of_the_run(result: SpiralTables) -> list[Finding]:
+    """Return where the run itself stands, and whatever keeps it from where the curve leads."""
+    last = result.yearly.iloc[-1]
+    settings = Timeline(result.scenario).at(last.year)
+    network = settings.network
+    brakes = {
+        f"the ceiling, which it reaches in {result.collapse_year}": result.collapse_year,
+        "the cap on its yearly rise": network.max_rise_share is not None,
+        "the price cap": network.price_cap_years,
+        "network.held_level": network.held_level,
+    }
+    held_by = " and ".join(name for name, acts in brakes.items() if acts)
+    detail = f"It is held back by {held_by}. The verdict does not depend on that." if held_by else ""
+    level = times(1 + last.network_uplift_share)
+    return [
+        Finding(f"The run itself ends {last.year} at {level} the plain tariff.", detail),
+        *rebate_finding(last, settings),
+    ]
+
+
+def _of_the_suppliers(result: SpiralTables) -> list[Finding]:
+    """The curve is the network's, so a loop in the price of power would not show in it."""
+    years = result.gain.year[result.gain.power_to_power >= 1]
+    if years.empty:
+        return []
+    detail = f"In {years.min()} a nudge to it comes back in full within {result.window_years} years, on this one seed."
+    return [Finding("The suppliers' price may run away by itself.", detail)]
 
 
 def spiral_findings(result: SpiralTables) -> list[Finding]:
@@ -47,7 +77,8 @@ def spiral_findings(result: SpiralTables) -> list[Finding]:
     channels = [f"{euros(last[key])} through the {name}" for key, name in _PARTS.items() if abs(last[key]) >= 0.5]
     shares = {name: _measure(result, indicator).iloc[-1] for indicator, name in _ADOPTION.items()}
     return [
-        _verdict(result),
+        *([*curve_findings(result.traced), *_of_the_run(result)] if result.traced else [NO_LOOP]),
+        *_of_the_suppliers(result),
         Finding(
             f"The loop {'adds' if last.loop > -0.5 else 'takes'} {euros(abs(last.loop))} "
             f"{'to' if last.loop > -0.5 else 'off'} the standard bill in {end}{part}.",
@@ -63,17 +94,64 @@ def spiral_findings(result: SpiralTables) -> list[Finding]:
     ]
 
 
+def _curve(curve: Curve, run_level: float) -> Figure:
+    """What each level of the network tariff raises against the grid's cost, and where the run stands."""
+    figure, (panel,) = panels(1)
+    figure.set_figheight(5.2)
+    draw(panel, curve_chart(curve, curve.last_year, run_level))
+    return figure
+
+
+def _side_by_side(charts: Sequence[Chart]) -> Figure:
+    figure, axes = panels(len(charts))
+    figure.set_figheight(3.9)
+    for panel, chart in zip(axes, charts, strict=True):
+        draw(panel, chart)
+    return figure
+
+
+def _answers(curve: Curve) -> Figure:
+    """What homes do at each level of the tariff, and who is left to pay it."""
+    return _side_by_side([answers_chart(curve), payers_chart(curve, "income"), payers_chart(curve, "tenure")])
+
+
+def _outlook(curve: Curve, run_level: pd.Series) -> Figure:
+    """By year: the tariff's level beside where it would settle, and the most that it could raise."""
+    return _side_by_side(outlook_charts(curve, run_level))
+
+
 def _gain(result: SpiralTables) -> Figure:
-    """The loop gain by year, with the levels at which the loop amplifies and runs away."""
+    """The part of a nudge that comes back within the window, by year."""
     gain = result.gain.set_index("year")
     figure, (panel,) = panels(1)
-    parts = {"gain": gain.gain, "network": gain.network_to_network, "supply": gain.power_to_power}
-    lines(panel, "Loop gain", "part of a nudge that comes back", dict(reversed(parts.items())))
-    for level, name in ((AMPLIFYING_GAIN, "amplifying"), (1, "runaway")):
-        panel.axhline(level, color=GREY, ls=":")
-        panel.annotate(name, (1.005, level), xycoords=("axes fraction", "data"), va="center")
-    panel.set_ylim(top=max(panel.get_ylim()[1], 1.12))
+    parts = {"supply": gain.power_to_power, "network": gain.network_to_network, "gain": gain.gain}
+    lines(panel, f"Gain within {counted(result.window_years, 'year')}", "part of a nudge that comes back", parts)
     return figure
+
+
+def _curve_sections(result: SpiralTables) -> list[Section]:
+    curve = result.traced
+    if not curve:
+        return []
+    run_level = 1 + result.yearly.set_index("year").network_uplift_share
+    levels = ", ".join(f"{level:g}" for level in curve.levels)
+    sample = (
+        f"It was traced at the levels {levels}, with {curve.households:,} households on {counted(curve.seeds, 'seed')}."
+    )
+    if curve.seeds > 1:
+        sample += (
+            f" The band holds all seeds, and each ± is a {CONFIDENCE:.0%} interval. Both cover luck, not assumptions."
+        )
+    by_year = (
+        "Each year has a curve of its own, as kit gets cheaper and homes have had longer to answer. The run may lag "
+        "behind it, since its tariff was lower at first. Where the revenue has no peak, the most that it can raise "
+        f"is taken at {times(curve.levels[-1])} the plain tariff."
+    )
+    return [
+        Section("Does the tariff settle?", [METHOD, Image.of(_curve, curve, run_level.iloc[-1]), sample]),
+        Section("Who is left to pay?", [Image.of(_answers, curve)]),
+        Section("How near is the tipping point?", [by_year, Image.of(_outlook, curve, run_level)]),
+    ]
 
 
 def _with_and_without(result: SpiralTables) -> Figure:
@@ -96,9 +174,8 @@ def spiral_page(result: SpiralTables) -> Page:
     gain = (
         f"In each year, households are shown prices {NUDGE_SHARE:.0%} higher for {result.window_years} years: once "
         "the network's, and once the suppliers'. The gain is how much higher prices then have to be set, over that "
-        f"nudge. The dark line counts both loops and their crossing. From {AMPLIFYING_GAIN:g} the loop amplifies. It "
-        "runs away at 1, or when the network tariff reaches its ceiling. Few households tip in any one year, so the "
-        "line is rough."
+        "nudge. The dark line counts both loops and their crossing. Few households tip in any one year and this is one "
+        "seed, so the line is rough, and the verdict does not rest on it."
     )
     cut = (
         "With the feedback cut, prices follow costs as if every home had kept its starting kit and contract. The "
@@ -110,8 +187,9 @@ def spiral_page(result: SpiralTables) -> Page:
         f"{scenario.description} {scenario.households:,} households, seed {scenario.seed}. Real euros.",
         spiral_findings(result),
         [
-            Section("How strong is the loop?", [gain, *([Image.of(_gain, result)] if len(result.gain) else [])]),
+            *_curve_sections(result),
             Section("How much is feedback?", [cut, Image.of(_with_and_without, result)]),
+            *([Section("How fast is the loop?", [gain, Image.of(_gain, result)])] if len(result.gain) else []),
         ],
         result.warnings,
     )

@@ -11,19 +11,27 @@ from abm.reports.savable import Savable
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spiral(SpiralTables, Savable):
-    """What `spiral` gave. ``docs/policies.md`` explains every column.
+    """What `spiral` gave. ``docs/spiral.md`` explains every column.
 
     Attributes
     ----------
     verdict : tuple of str and int
-        ``"damped"``, ``"amplifying"`` or ``"runaway"``, and the year from which. A damped loop has None for its year.
+        What the revenue curve says of the network tariff in the last year. It settles and is ``"damped"`` or
+        ``"amplifying"``, or just ``"stable"`` if the seeds cannot tell those apart. Or it is a ``"runaway"``, or
+        ``"undecided"``. Only ``"amplifying"`` and ``"runaway"`` come with the year from which; the others have None.
+    outlook : pandas.DataFrame
+        By year: the verdict, where the tariff settles and tips [times the plain tariff], and how much more cost it
+        could bear [share].
+    curve, payers : pandas.DataFrame
+        What each `level` of the tariff raises, by seed and year [EUR], and what each group of homes then pays. These
+        two and `outlook` are empty where ``feedback.network`` is off.
     feedback : pandas.DataFrame
         By `year` and `indicator`: the `full` run, the run with its feedback `cut`, and each channel's part of the
         difference. All are in the indicator's unit.
     gain : pandas.DataFrame
         By year: the part of a nudge to prices that comes back in them [EUR/EUR].
     amplifying_year, collapse_year : int or None
-        The first year in which the gain amplifies, and that in which the network tariff reaches its ceiling.
+        The year from which the loop amplifies, and the first in which the network tariff reaches its ceiling.
     window_years : int
         How long each nudge was given to come back [years].
     scenario : Scenario
@@ -45,7 +53,11 @@ class Spiral(SpiralTables, Savable):
 
     def __repr__(self) -> str:
         verdict, year = self.verdict
-        return one_line(self, [self.scenario.name], f"{verdict} from {year}" if year else verdict, ["feedback", "gain"])
+        return one_line(self, [self.scenario.name], f"{verdict} from {year}" if year else verdict, self._tables)
+
+    @property
+    def _tables(self) -> list[str]:
+        return [*(["outlook", "curve", "payers"] if self.traced else []), "feedback", "gain"]
 
     def _write(self, path: Path) -> Path:
         from abm.experiments.spiral.report import spiral_page  # only saving needs matplotlib
@@ -53,6 +65,8 @@ class Spiral(SpiralTables, Savable):
 
         verdict, year = self.verdict
         facts: dict[str, Any] = {"verdict": verdict, "from_year": year, "window_years": self.window_years}
-        return save_page(
-            path, "spiral", spiral_page(self), {"feedback": self.feedback, "gain": self.gain}, [self.scenario], **facts
-        )
+        if self.traced:
+            facts |= {"levels": self.traced.levels, "seeds": self.traced.seeds}
+            facts["curve_households"] = self.traced.households
+        tables = {name: getattr(self, name) for name in self._tables}
+        return save_page(path, "spiral", spiral_page(self), tables, [self.scenario], **facts)

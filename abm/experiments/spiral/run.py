@@ -1,6 +1,6 @@
-"""How much of a run is feedback, and how strong the loop is."""
+"""Whether a scenario's tariff settles or runs away, how much of its run is feedback, and how fast the loop is."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,34 +10,41 @@ import pandas as pd
 from abm.agents.household import Household
 from abm.agents.rules import DecisionRule
 from abm.agents.tariff_rules import TariffRule
-from abm.arrays import ratio
-from abm.economics.bills import NetworkPrices
 from abm.errors import InputError, held_warnings
+from abm.experiments.arguments import check_whole
+from abm.experiments.curve.design import CurveDesign
+from abm.experiments.curve.run import has_curve, revenue_curve
+from abm.experiments.own_code import shared_where_needed
+from abm.experiments.runner import Workers, runner_on
+from abm.experiments.spiral.gain import GAIN_COLUMNS, gains
 from abm.experiments.spiral.result import Spiral
-from abm.experiments.spiral.tables import CHANNELS, MEASURES, NUDGE_SHARE
+from abm.experiments.spiral.tables import CHANNELS, MEASURES
 from abm.model import SpiralModel
-from abm.probes import faced_quotes, fork_of, standard_bill, trial
+from abm.probes import faced_quotes, fork_of, standard_bill
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import Timeline
-from abm.year.conditions.tariffs import Quote
-from abm.year.record.standard_home import StandardBill
 
 
 def spiral(
     scenario: str | Path | Scenario,
     overrides: Mapping[str, Any] | None = None,
     *,
+    seeds: int = 3,
+    levels: Iterable[float] | None = None,
+    curve_households: int | None = None,
     window_years: int = 5,
     every_years: int = 1,
     rule: DecisionRule | None = None,
     tariff_rule: TariffRule | None = None,
     household_class: type[Household] = Household,
+    workers: Workers = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Spiral:
-    """Rerun a scenario with its feedback cut, and measure its loop gain.
+    """Tell from its revenue curve whether a scenario's network tariff settles, and how far off its tipping point is.
 
-    The gain is the part of a lasting nudge to prices that has come back in them after some years.
+    The scenario also runs with its feedback cut, and with small nudges to its prices. The gain is the part of such a
+    nudge that has come back in them after some years.
 
     Parameters
     ----------
@@ -45,6 +52,12 @@ def spiral(
         A shipped name, a TOML file or a `Scenario`.
     overrides : dict
         Settings by their dotted keys, which replace the scenario's.
+    seeds : int, default 3
+        How many seeds the curve is traced on, from the scenario's own on. With one, the verdict has no margin.
+    levels : list of float, optional
+        The multiples of the plain tariff to try. The default is 1, 1.4, 2, 3, 5, 8 and 16. Two more follow at a peak.
+    curve_households : int, default 1000
+        The most households in each run of the curve.
     window_years : int
         The years that a nudge has to come back.
     every_years : int
@@ -55,27 +68,35 @@ def spiral(
         As for `run`.
     household_class : type
         As for `run`.
+    workers : int or None, default 0
+        How many processes make the curve's runs, as for `compare`.
     progress : callable
         Is called with the years simulated so far, and their total.
 
     Returns
     -------
     Spiral
-        The tables `feedback` and `gain`, and the `verdict`.
+        The `verdict`, and the tables `outlook`, `curve`, `payers`, `feedback` and `gain`.
 
     Raises
     ------
     InputError
         If a setting cannot be used, or the window is not shorter than the run.
+    ChildProcessError
+        If a run of the curve fails.
 
     Examples
     --------
     >>> import abm
-    >>> small = {"households": 30, "end_year": 2029, "loads.shapes": 4}
-    >>> abm.spiral("spiral-stress", small, window_years=2).gain.year.tolist()
-    [2026, 2027]
+    >>> small = {"households": 30, "end_year": 2028, "loads.shapes": 4}
+    >>> result = abm.spiral("nl-baseline", small, seeds=1, levels=[1, 2, 3], window_years=2)
+    >>> result.verdict, result.outlook.year.tolist()
+    (('damped', None), [2026, 2027, 2028])
     """
     scenario = load_scenario(scenario, overrides)
+    design = CurveDesign.of(levels, seeds, curve_households)
+    check_whole("window_years", window_years)
+    check_whole("every_years", every_years)
     if not 1 <= window_years < len(scenario.years) or every_years < 1:
         raise InputError(
             f"the window must be at least a year and shorter than the run's {len(scenario.years)} years, and the "
@@ -83,14 +104,19 @@ def spiral(
         )
     on = [channel for channel in CHANNELS if any(Timeline(scenario).ever(f"feedback.{channel}"))]
     years = scenario.years[:-window_years:every_years]
-    total = len(scenario.years) * (2 + len(on)) + (2 * window_years + every_years) * len(years)
+    own_years = len(scenario.years) * (2 + len(on)) + (2 * window_years + every_years) * len(years)
+    curve_years = len(scenario.years) * design.seeds * len(design.levels) * has_curve(scenario)
     done = 0
 
     def advance(steps: int) -> None:
         nonlocal done
-        done += steps
+        done = min(done + steps, own_years)
         if progress:
-            progress(min(done, total), total)
+            progress(done, own_years + curve_years)
+
+    def advance_curve(runs: int, of_runs: int) -> None:
+        if progress:
+            progress(own_years + runs * len(scenario.years), own_years + of_runs * len(scenario.years))
 
     start = SpiralModel(scenario, rule, tariff_rule=tariff_rule, household_class=household_class)
     model = fork_of(start)
@@ -113,11 +139,14 @@ def spiral(
     # A tariff at its ceiling cannot answer a nudge, so the gain means nothing there.
     years = years[: sum(year + window_years < (collapse_year or np.inf) for year in years)]
     with held_warnings():  # the full run gave those that count
-        gain = pd.DataFrame(_gains(start, years, window_years, quotes, bills, advance), columns=_GAIN_COLUMNS)
-    return Spiral(scenario, window_years, _feedback(runs), gain, collapse_year, full.manifest["warnings"])
+        gain = pd.DataFrame(gains(start, years, window_years, quotes, bills, advance), columns=GAIN_COLUMNS)
 
-
-_GAIN_COLUMNS = ["year", "gain", "network_to_network", "network_to_power", "power_to_network", "power_to_power"]
+    keywords = {"rule": rule, "tariff_rule": tariff_rule, "household_class": household_class}
+    own_code = {keyword: code for keyword, code in keywords.items() if code is not None and code is not Household}
+    with runner_on(workers) as runner:
+        curve = revenue_curve(scenario, design, runner, shared_where_needed(own_code), advance_curve)
+    warnings = full.manifest["warnings"]
+    return Spiral(scenario, window_years, _feedback(runs), gain, collapse_year, warnings, full.yearly, curve)
 
 
 def _with_only(start: SpiralModel, channels: Sequence[str]) -> pd.DataFrame:
@@ -134,42 +163,3 @@ def _feedback(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     alone = values.reindex(columns=list(CHANNELS)).sub(values.cut, axis=0).fillna(0.0)
     table = values[["full", "cut"]].assign(loop=values.full - values.cut).join(alone)
     return table.assign(interaction=table.loop - alone.sum(axis=1)).rename_axis(["year", "indicator"]).reset_index()
-
-
-def _nudged(quotes: Sequence[Quote], part: str) -> list[Quote]:
-    """Raise the prices behind one part of the `StandardBill`: the network's, or the suppliers' price of a kWh."""
-
-    def raised(quote: Quote) -> Quote:
-        if part == "network_eur":
-            return quote._replace(network=NetworkPrices(*((1 + NUDGE_SHARE) * price for price in quote.network)))
-        supply = quote.supply._replace(price_eur_per_kwh=(1 + NUDGE_SHARE) * quote.supply.price_eur_per_kwh)
-        return quote._replace(supply=supply)
-
-    return [raised(quote) for quote in quotes]
-
-
-def _gains(
-    model: SpiralModel,
-    years: Sequence[int],
-    window_years: int,
-    quotes: Mapping[int, Sequence[Quote]],
-    bills: Mapping[int, StandardBill],
-    advance: Callable[[int], None],
-) -> Iterator[tuple[float, ...]]:
-    """Nudges and returns are both in euros of the standard home's bill. The gain is the larger eigenvalue."""
-    for year in years:
-        while model.year < year:
-            model.step()
-            advance(1)
-        later = year + window_years
-        returns = []
-        for part in StandardBill._fields:
-            faced = [_nudged(quotes[each], part) for each in range(year, later)]
-            returned_eur = np.subtract(trial(model, faced), bills[later])
-            # Prices grow meanwhile, so the return is held against the same nudge of the later prices.
-            nudged_eur = getattr(standard_bill(model, _nudged(quotes[later], part)), part)
-            nudge_eur = nudged_eur - getattr(standard_bill(model, quotes[later]), part)
-            returns.append(ratio(returned_eur, nudge_eur))
-            advance(window_years)
-        gain = float(np.linalg.eigvals(returns).real.max()) + 0.0
-        yield year, gain, *np.ravel(returns).tolist()

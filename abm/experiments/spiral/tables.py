@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from abm.experiments.curve.tables import Curve
 from abm.scenario.settings import Scenario
 
 CHANNELS = ("network", "supply", "tax")
 MEASURES = ("standard_bill_eur", "pv_share", "battery_share", "offgrid_share", "pv_mwp")
 NUDGE_SHARE = 0.1
-# From this gain on, a shock ends up more than a ninth larger than it began.
-AMPLIFYING_GAIN = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpiralTables:
-    """What `spiral` gave. ``docs/policies.md`` explains the tables."""
+    """What `spiral` gave. ``docs/spiral.md`` explains the tables."""
 
     scenario: Scenario
     window_years: int
@@ -23,17 +22,30 @@ class SpiralTables:
     gain: pd.DataFrame
     collapse_year: int | None
     warnings: list[str]
+    yearly: pd.DataFrame  # of the scenario's own run
+    traced: Curve | None  # there is none where the network's feedback is off
 
     @property
     def verdict(self) -> tuple[str, int | None]:
-        """``damped``, ``amplifying`` or ``runaway``, and the year from which."""
-        runaway = [*self.gain.year[self.gain.gain >= 1], *([self.collapse_year] if self.collapse_year else [])]
-        if runaway:
-            return "runaway", int(min(runaway))
-        return ("amplifying", self.amplifying_year) if self.amplifying_year else ("damped", None)
+        """What the revenue curve says, and the year from which the tariff amplifies or runs away."""
+        return self.traced.verdict if self.traced else ("damped", None)
 
     @property
     def amplifying_year(self) -> int | None:
-        """The first year with a gain that amplifies."""
-        years = self.gain.year[self.gain.gain >= AMPLIFYING_GAIN]
-        return int(years.min()) if len(years) else None
+        """The year from which the loop amplifies."""
+        return self.traced.amplifying_year if self.traced else None
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """What each level of the tariff raised, by seed and year."""
+        return self.traced.points if self.traced else pd.DataFrame()
+
+    @property
+    def outlook(self) -> pd.DataFrame:
+        """What the curve says of each year."""
+        return self.traced.outlook if self.traced else pd.DataFrame()
+
+    @property
+    def payers(self) -> pd.DataFrame:
+        """What each group pays at each level, in the last year."""
+        return self.traced.payers if self.traced else pd.DataFrame()

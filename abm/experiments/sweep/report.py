@@ -1,16 +1,22 @@
 """The report of a sweep."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from abm.experiments.curve.report import LEVEL_LABEL, METHOD
+from abm.experiments.curve.tables import SETTLING
 from abm.experiments.outputs import LABELS, Output, amount, scale
 from abm.experiments.space import Varied, described, written
 from abm.experiments.sweep.tables import SweepTables
+from abm.reports.charts.chart import Chart, Series
+from abm.reports.charts.static import draw
 from abm.reports.page import Image, Page, Section
+from abm.reports.palette import GREY
 from abm.reports.style import BLUE, INK, RED, finish, panels
 from abm.reports.wording import Finding
 
@@ -18,6 +24,36 @@ _DRAWN = list(LABELS)[:6]
 _UPLIFT = "network_uplift_share"
 _MOST_LABELLED_STEPS = 12
 _SAME = 1e-9
+_CURVE_LOOKS = {"runaway": ("Runs away", RED), "undecided": ("Cannot tell", GREY)}
+
+
+def _verdicts(result: SweepTables) -> list[Finding]:
+    """Return at how many points the tariff runs away, and which of the others lies nearest to that."""
+    points = result.points
+    year = result.scenario.end_year
+
+    def place(row: Any) -> str:
+        return described({key: points[key][row] for key in result.batch.space.keys})
+
+    tipped = points[points.verdict == "runaway"]
+    settling = points[points.verdict.isin(SETTLING)]
+    untold = len(points) - len(tipped) - len(settling)
+    detail = (
+        f"By its revenue curve it settles at {len(settling):,}"
+        + f", and at {untold:,} that cannot be told" * bool(untold)
+    )
+    detail += "." if len(result.seeds) > 1 else ". That rests on one seed."
+    if len(tipped):
+        detail += f" It tips as early as {tipped.tipping_year.min()}, at {place(tipped.tipping_year.idxmin())}."
+    count = f"{len(tipped):,}" if len(tipped) else "none"
+    found = [Finding(f"The network tariff runs away at {count} of the {len(points):,} points by {year}.", detail)]
+
+    peaked = settling[settling.peak_level.notna()]
+    if len(peaked):
+        nearest = peaked.headroom_share.idxmin()
+        headline = f"Where it settles, the grid's cost could be at least {peaked.headroom_share[nearest]:.0%} higher."
+        found.append(Finding(headline, f"The tipping point is nearest at {place(nearest)}."))
+    return found
 
 
 def sweep_findings(result: SweepTables) -> list[Finding]:
@@ -29,23 +65,10 @@ def sweep_findings(result: SweepTables) -> list[Finding]:
         first, *tied = values.index[(values - extreme).abs() < _SAME]
         return f"{len(tied) + 1:,} of the points" if tied else described({key: points[key][first] for key in keys})
 
-    uplift, tipped = points.peak_uplift_share, points[points.collapsed_share > 0]
-    if tipped.empty:
-        verdict = Finding(
-            f"The loop runs away at none of the {len(points):,} points.",
-            f"The network tariff stays below its ceiling in every run, up to {runs.year.max()}.",
-        )
-    else:
-        always, soonest = int((tipped.collapsed_share == 1).sum()), tipped.first_collapse_year.min()
-        verdict = Finding(
-            f"The loop runs away at {len(tipped):,} of the {len(points):,} points.",
-            f"There the network tariff reaches its ceiling: as early as {soonest}, at "
-            f"{place(tipped.first_collapse_year, soonest)}."
-            + (f" At {always:,} it does so on every seed." if points.runs.max() > 1 else ""),
-        )
+    uplift = points.peak_uplift_share
     low, high = amount(_UPLIFT, uplift.min()), amount(_UPLIFT, uplift.max())
     found = [
-        verdict,
+        *(_verdicts(result) if "verdict" in points else []),
         Finding(f"The uplift of the network tariff peaks at {high} at every point.", "")
         if low == high
         else Finding(
@@ -85,54 +108,101 @@ def _positions(panel: Axes, axis: str, varied: Varied, values: pd.Series, as_ste
     return values.map(steps.index).astype(int)
 
 
+class _Mapped(NamedTuple):
+    """What the map shows of each point."""
+
+    values: pd.Series
+    label: str
+    norm: Normalize
+    colours: str
+    texts: list[str]
+
+
+def _mapped(result: SweepTables) -> _Mapped:
+    """Return the peak of each point's revenue curve, or without curves the peak of its uplift."""
+    points = result.points
+    if result.curves.empty:
+        uplift = 100 * points.peak_uplift_share
+        texts = [amount(_UPLIFT, share) for share in points.peak_uplift_share]
+        norm = Normalize(min(uplift.min(), 0), max(uplift.max(), 1))
+        return _Mapped(uplift, "Peak uplift of the network tariff, %", norm, "YlOrBr", texts)
+    cover = (100 * (1 + points.headroom_share)).clip(lower=1)
+    texts = [_in_a_cell(row) for row in points.itertuples()]
+    return _Mapped(cover, "The most that the tariff can raise, % of the cost", LogNorm(20, 500), "RdYlBu", texts)
+
+
+def _in_a_cell(row: Any) -> str:
+    if row.verdict == "runaway":
+        return f"Runs away\n{row.tipping_year}"
+    return f"Settles at\n{row.settles_level:.2f}" if row.verdict in SETTLING else "Cannot tell"
+
+
 def _tipping_map(result: SweepTables) -> Figure:
-    """The tipping map: the peak uplift of the network tariff over both settings, and where it runs away."""
+    """The tipping map: over both settings, where the network tariff settles and where it runs away."""
     figure, (panel,) = panels(1)
     figure.set_figheight(5.6)
-    points = result.points
     x, y = (
-        _positions(panel, axis, varied, points[varied.key], result.is_grid)
+        _positions(panel, axis, varied, result.points[varied.key], result.is_grid)
         for axis, varied in zip("xy", result.batch.space.varied, strict=True)
     )
-    uplift = 100 * points.peak_uplift_share
-    top = max(uplift.max(), 1)
-    colours: dict[str, Any] = {"cmap": "YlOrBr", "vmin": min(uplift.min(), 0), "vmax": top}
+    mapped = _mapped(result)
+    colours: dict[str, Any] = {"cmap": mapped.colours, "norm": mapped.norm}
     drawn: Any
     if result.is_grid:
         cells = np.full((y.max() + 1, x.max() + 1), np.nan)
-        cells[y, x] = uplift
+        cells[y, x] = mapped.values
         drawn = panel.pcolormesh(*(np.arange(size + 1) - 0.5 for size in cells.shape[::-1]), cells, **colours)
     else:
-        drawn = panel.scatter(x, y, c=uplift, s=160, edgecolors=INK, linewidths=0.5, **colours)
-    labelled = result.is_grid and max(x.max(), y.max()) < _MOST_LABELLED_STEPS
-    for row in points.itertuples():
-        text = "\N{MULTIPLICATION SIGN}" * bool(row.collapsed_share)
-        if labelled:
-            share = f" ({row.collapsed_share * row.runs:.0f}/{row.runs})" if 0 < row.collapsed_share < 1 else ""
-            text = amount(_UPLIFT, row.peak_uplift_share) + (text and f"\n{text} {row.first_collapse_year}{share}")
-        colour = "white" if uplift[row.Index] > 0.6 * top else INK
-        weight = "bold" if row.collapsed_share else "normal"
-        panel.text(x[row.Index], y[row.Index], text, ha="center", va="center", color=colour, weight=weight)
+        drawn = panel.scatter(x, y, c=mapped.values, s=160, edgecolors=INK, linewidths=0.5, **colours)
+    has_room = result.is_grid and max(x.max(), y.max()) < _MOST_LABELLED_STEPS
+    for row, text in enumerate(mapped.texts):
+        runs_away = text.startswith("Runs")
+        *shade, opacity = drawn.to_rgba(mapped.values[row])
+        look: dict[str, Any] = {"color": "white" if opacity and np.mean(shade) < 0.42 else INK}
+        look["weight"] = "bold" if runs_away else "normal"
+        shown = text if has_room else "\N{MULTIPLICATION SIGN}" * runs_away
+        panel.text(x[row], y[row], shown, ha="center", va="center", **look)
     panel.grid(False)
-    panel.set_title("Tipping map")
-    figure.colorbar(drawn, ax=panel, label="Peak uplift of the network tariff, %")
+    panel.set_title("Peak uplift" if result.curves.empty else "Tipping map")
+    bar = figure.colorbar(drawn, ax=panel, label=mapped.label, extend="neither" if result.curves.empty else "both")
+    if len(result.curves):
+        bar.set_ticks([25, 50, 100, 200, 400], labels=["25", "50", "100", "200", "400"])
+        bar.minorticks_off()
     return figure
 
 
 def _by_setting(result: SweepTables) -> Figure:
-    """The peak uplift of the network tariff against each setting."""
+    """How near the network tariff is to running away, against each setting."""
     varied, points = result.batch.space.varied, result.points
     figure, axes = panels(min(len(varied), 3), -(-len(varied) // 3))
+    mapped = _mapped(result)
+    runs_away = pd.Series(mapped.texts).str.startswith("Runs")
     for panel, own in zip(axes, varied, strict=False):
         x = _positions(panel, "x", own, points[own.key], as_steps=False)
-        for chosen, colour, marker in (
-            (points.collapsed_share == 0, BLUE, "o"),
-            (points.collapsed_share > 0, RED, "x"),
-        ):
-            panel.scatter(x[chosen], 100 * points.peak_uplift_share[chosen], color=colour, marker=marker)
-        panel.set_ylabel("Peak uplift, %")
+        for chosen, colour, marker in ((~runs_away, BLUE, "o"), (runs_away, RED, "x")):
+            panel.scatter(x[chosen], mapped.values[chosen], color=colour, marker=marker)
+        panel.set_ylabel("Peak uplift, %" if result.curves.empty else "Peak revenue, % of the cost")
+        if len(result.curves):
+            panel.axhline(100, color=INK, ls="--", lw=1)
     for panel in axes[len(varied) :]:
         panel.remove()
+    return figure
+
+
+def _all_curves(result: SweepTables) -> Figure:
+    """Every point's revenue curve in the last year, against the grid's cost."""
+    figure, (panel,) = panels(1)
+    figure.set_figheight(4.8)
+    verdicts = result.points.set_index("point").verdict
+    series = []
+    for number, curve in result.curves.groupby("point"):
+        cover = (100 * curve.groupby("level").cover_share.mean()).clip(lower=1)
+        label, colour = _CURVE_LOOKS.get(verdicts[number], ("Settles", BLUE))
+        series.append(Series.of(label, colour, cover.index, cover))
+    levels = result.curves.level
+    series.append(Series.of("Cost", INK, [levels.min(), levels.max()], [100, 100], "dashed"))
+    axes: dict[str, Any] = {"x_kind": "number", "x_label": LEVEL_LABEL, "log_x": True, "log_y": True}
+    draw(panel, Chart("The revenue curves", "% of the grid's cost", tuple(series), **axes))
     return figure
 
 
@@ -140,11 +210,19 @@ def sweep_page(result: SweepTables) -> Page:
     """Return the report."""
     batch = result.batch
     two = len(batch.space.keys) == 2
-    tipping = (
+    mapped = Image.of(_tipping_map if two else _by_setting, result)
+    uplift = (
         "The uplift is how far the network tariff lies above the one that the same costs would give if every home had "
-        "kept its starting kit. Shown is its peak over the years, as the mean over seeds. A cross marks where the loop "
-        "runs away on at least one seed: the tariff reaches its ceiling. A year beside it is the earliest."
+        "kept its starting kit. Shown is its peak over the years, as the mean over seeds. Without revenue curves, this "
+        "sweep cannot tell whether a tariff settles."
     )
+    first = Section("How far does the tariff rise?", [uplift, mapped])
+    if len(result.curves):
+        reading = (
+            "Each point has a revenue curve. Where the most that it can raise is below 100% of the cost, the tariff "
+            "runs away from the year shown. Elsewhere it settles, at the multiple of the plain tariff that is shown."
+        )
+        first = Section("Where does the loop run away?", [reading, mapped, METHOD, Image.of(_all_curves, result)])
     fans = (
         "The line is the median of all runs. The bands hold the middle half, the middle 90% and all of them. They show "
         "the spread over the chosen settings and seeds, and are no probabilities."
@@ -154,7 +232,7 @@ def sweep_page(result: SweepTables) -> Page:
         f"{'A grid' if result.is_grid else 'A Latin hypercube'}. {batch.about}",
         sweep_findings(result),
         [
-            Section("Where does the loop run away?", [tipping, Image.of(_tipping_map if two else _by_setting, result)]),
+            first,
             Section("How far do the runs differ?", [fans, Image.of(_fans, result)]),
         ],
         batch.warnings,

@@ -7,8 +7,6 @@ from abm.experiments.sweep.report import sweep_page
 from abm.experiments.sweep.tables import SweepTables
 from abm.reports.savable import Savable
 
-_OWN_TABLES = ("points",)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(SweepTables, Savable):
@@ -17,8 +15,11 @@ class Sweep(SweepTables, Savable):
     Attributes
     ----------
     points : pandas.DataFrame
-        A row for each point: its settings, the share of its seeds on which the network tariff reaches its ceiling,
-        the first year in which it does, and the highest uplift of that tariff [share].
+        A row for each point: its settings, the `verdict` of its revenue curve with where the tariff settles and how
+        much more cost it could bear [share], the highest uplift of that tariff [share], and when it reaches its
+        ceiling.
+    curves : pandas.DataFrame
+        Each point's revenue curve in the last year, by `level` and `seed`. It is empty with ``curves=False``.
     runs : pandas.DataFrame
         The yearly table of every run, by `point` and `seed`, with the varied settings.
     failures : pandas.DataFrame
@@ -34,15 +35,19 @@ class Sweep(SweepTables, Savable):
     --------
     >>> import abm
     >>> tiny = {"households": 40, "end_year": 2027, "loads.shapes": 4}
-    >>> result = abm.sweep("nl-baseline", tiny, vary={"network.volumetric_share": [0, 1]})
+    >>> result = abm.sweep("nl-baseline", tiny, vary={"network.volumetric_share": [0, 1]}, levels=[1, 2, 3])
     >>> result
-    <Sweep of 'nl-baseline': 2 points on 1 seed. Tables: points, runs>
+    <Sweep of 'nl-baseline': 2 points on 1 seed. Tables: points, curves, runs>
     >>> sorted(file.name for file in result.save("sweep").iterdir())
-    ['manifest.json', 'points.csv', 'report.html', 'runs.csv', 'scenario.toml']
+    ['curves.csv', 'manifest.json', 'points.csv', 'report.html', 'runs.csv', 'scenario.toml']
     """
 
     def __repr__(self) -> str:
-        return self._one_line(_OWN_TABLES)
+        return self._one_line(self._own_tables)
+
+    @property
+    def _own_tables(self) -> list[str]:
+        return ["points", "curves"] if len(self.curves) else ["points"]
 
     def _write(self, path: Path) -> Path:
-        return self._save(path, "sweep", sweep_page(self), _OWN_TABLES)
+        return self._save(path, "sweep", sweep_page(self), self._own_tables)

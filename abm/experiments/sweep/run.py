@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,18 @@ from scipy.stats import qmc
 from abm.errors import InputError
 from abm.experiments.arguments import check_count, named
 from abm.experiments.batch import Batch, check_size
+from abm.experiments.curve.design import CurveDesign
+from abm.experiments.curve.run import revenue_curves
+from abm.experiments.curve.tables import Curve
 from abm.experiments.outputs import Output
-from abm.experiments.runner import Progress, Workers, runner_on
-from abm.experiments.space import Point, Space, Vary
+from abm.experiments.runner import Failure, Progress, Runner, Workers, runner_on
+from abm.experiments.space import Point, Space, Vary, described
 from abm.experiments.sweep.result import Sweep
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 
 DEFAULT_STEPS = 5
+_OF_THE_CURVE = ["verdict", "tipping_year", "settles_level", "loop_gain", "headroom_share", "peak_level"]
 
 
 def sweep(
@@ -31,6 +35,9 @@ def sweep(
     samples: int | None = None,
     from_year: int | None = None,
     seeds: int = 1,
+    curves: bool = True,
+    levels: Iterable[float] | None = None,
+    curve_households: int | None = None,
     workers: Workers = 0,
     progress: Progress | None = None,
 ) -> Sweep:
@@ -56,6 +63,11 @@ def sweep(
         Apply the varied settings as a policy from this year on. By default they hold for the whole run.
     seeds : int, default 1
         How many seeds each point is run on, from the scenario's own on.
+    curves : bool, default True
+        Trace each point's revenue curve, which tells whether its tariff settles. It takes seven to nine more runs for
+        each point and seed.
+    levels, curve_households : optional
+        The curves' levels and their most households, as for `spiral`.
     workers : int or None, default 0
         How many processes make the runs: 0 makes them in this one, and None starts one for each core. A script that
         starts workers must make this call under ``if __name__ == "__main__":``.
@@ -65,7 +77,7 @@ def sweep(
     Returns
     -------
     Sweep
-        A row for each point in `points`, and every year of every run in `runs`.
+        A row for each point in `points`, their revenue `curves`, and every year of every run in `runs`.
 
     Raises
     ------
@@ -79,7 +91,7 @@ def sweep(
     >>> import abm
     >>> tiny = {"households": 40, "end_year": 2027, "loads.shapes": 4}
     >>> vary = {"network.volumetric_share": (0, 1), "p2p.enabled": [False, True]}
-    >>> result = abm.sweep("nl-baseline", tiny, vary=vary, steps=2)
+    >>> result = abm.sweep("nl-baseline", tiny, vary=vary, steps=2, curves=False)
     >>> result.points[["network.volumetric_share", "p2p.enabled", "runs"]]
        network.volumetric_share  p2p.enabled  runs
     0                       0.0        False     1
@@ -89,6 +101,9 @@ def sweep(
     """
     space = Space(load_scenario(scenario, overrides), vary, from_year)
     seeds = check_count("seeds", seeds, least=1)
+    if not curves and (levels is not None or curve_households is not None):
+        raise InputError(f"{named('levels')} and {named('curve_households')} shape the curves, which are switched off.")
+    curve_design = CurveDesign.of(levels, seeds, curve_households)
     if samples is None:
         steps = None if steps is None else check_count("steps", steps, least=2)
         points = _grid(space, steps or DEFAULT_STEPS, seeds)
@@ -109,8 +124,14 @@ def sweep(
         batch.note(f"{len(found):,} of {len(points):,} points cannot exist and are left out: {found[0]}")
     with runner_on(workers) as runner:
         batch.add([point for point, fault in zip(points, faults, strict=True) if not fault], runner, progress)
-    design = {"steps": steps, "samples": samples, "seeds": seeds}
-    return Sweep(batch, design, _tipping(batch), is_grid=samples is None)
+        traced = _traced(batch, curve_design, runner, progress) if curves else {}
+
+    design: dict[str, Any] = {"steps": steps, "samples": samples, "seeds": seeds}
+    table = _uplifts(batch)
+    if curves:
+        design |= {"levels": curve_design.levels, "curve_households": curve_design.households}
+        table = table.join(_verdicts(traced), on="point")
+    return Sweep(batch, design, table, is_grid=samples is None, curves=_last_curves(traced))
 
 
 def _grid(space: Space, steps: int, seeds: int) -> list[Point]:
@@ -126,8 +147,47 @@ def _hypercube(space: Space, samples: int, seeds: int) -> list[Point]:
     return [space.point(place) for place in places]
 
 
-def _tipping(batch: Batch) -> pd.DataFrame:
-    """Return, for each point, how often and how soon the loop runs away, and how far the tariff rises."""
+def _traced(batch: Batch, design: CurveDesign, runner: Runner, progress: Progress | None) -> dict[int, Curve | None]:
+    """Return the curve of each point that ran. One that fails is noted and left out."""
+    numbers = sorted(set(batch.runs.point))
+    before = len(batch.points) * len(batch.seeds)
+    counted = progress and (lambda done, total: progress(before + done, before + total))
+    scenarios = [batch.space.at(batch.points[number]) for number in numbers]
+    traced = {}
+    for number, curve in zip(numbers, revenue_curves(scenarios, design, runner, progress=counted), strict=True):
+        if isinstance(curve, Failure):
+            batch.note(
+                f"There is no verdict at {described(batch.points[number])}, as its curve failed: {curve.message}"
+            )
+        else:
+            traced[number] = curve
+    return traced
+
+
+def _verdicts(traced: Mapping[int, Curve | None]) -> pd.DataFrame:
+    """A point without feedback has no curve, and its tariff is the plain one."""
+    rows = {
+        number: {**curve.outlook.iloc[-1], "tipping_year": curve.tipping_year}
+        if curve
+        else {"verdict": "damped", "settles_level": 1.0}
+        for number, curve in traced.items()
+    }
+    table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_OF_THE_CURVE)
+    return table.astype({"tipping_year": "Int64", **dict.fromkeys(_OF_THE_CURVE[2:], float)})
+
+
+def _last_curves(traced: Mapping[int, Curve | None]) -> pd.DataFrame:
+    """Return each point's curve in its last year."""
+    tables = [
+        curve.points[curve.points.year == curve.last_year].assign(point=number)
+        for number, curve in traced.items()
+        if curve
+    ]
+    return pd.concat(tables).set_index("point").reset_index() if tables else pd.DataFrame()
+
+
+def _uplifts(batch: Batch) -> pd.DataFrame:
+    """Return, for each point, how far the tariff rises, and how often and how soon it reaches its ceiling."""
     runs = batch.runs
     collapsed = Output("network_collapsed", "max").of(runs).groupby("point")
     table = {

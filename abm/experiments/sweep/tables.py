@@ -13,3 +13,4 @@ class SweepTables(BatchTables):
 
     points: pd.DataFrame
     is_grid: bool
+    curves: pd.DataFrame  # empty if none were traced

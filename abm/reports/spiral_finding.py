@@ -1,0 +1,103 @@
+"""What one run shows of the spiral. It tells how large the effect was; only `spiral` can tell whether it settles."""
+
+from typing import Any
+
+import pandas as pd
+
+from abm.reports.wording import Finding, cents, euros, percent, times
+from abm.results.tables import RunTables
+from abm.scenario.settings import Scenario
+from abm.scenario.timeline import Timeline
+
+# A few reinforcements more or fewer move the tariff by this much, so less is not worth a regulator's attention.
+_NOTABLE_UPLIFT_SHARE = 0.03
+_LARGE_UPLIFT_SHARE = 0.15
+_RUNAWAY_LEVEL = 4
+_NOTABLE_SHORTFALL_SHARE = 0.1
+_NOTABLE_EUR_PER_KWH = 0.001
+_LAST_YEARS = 3  # one year's revenue also makes up for the year before
+_ASK_SPIRAL = "The command `spiral` tells whether it would settle."
+
+
+def spiral_findings(results: RunTables) -> list[Finding]:
+    """Return the headline, and any one assumption that it rests on."""
+    last = results.yearly.iloc[-1]
+    headline, detail = _of_the_network(results.yearly, results.scenario)
+    if last.supply_uplift_eur_per_kwh >= _NOTABLE_EUR_PER_KWH:
+        detail += (
+            f" Suppliers' loss on exported power adds {cents(last.supply_uplift_eur_per_kwh)} to everyone's kWh in "
+            f"{last.year}, before VAT."
+        )
+    return [Finding(headline, detail.strip()), *rebate_finding(last, Timeline(results.scenario).at(last.year))]
+
+
+def rebate_finding(last: Any, settings: Scenario) -> list[Finding]:
+    """Name the assumption behind pools, if a run's last year has any."""
+    if not (last.pool_share and settings.microgrid.keeps_rebate and last.tax_rebate_eur):
+        return []
+    return [
+        Finding(
+            "What pools do to the tariff rests on one assumption: that their homes keep the tax rebate.",
+            f"{percent(last.pool_share).capitalize()} of homes are in a pool, and each keeps "
+            f"{euros(last.tax_rebate_eur)} a year that goes with a connection of its own. Try "
+            "microgrid.keeps_rebate=false before you quote this.",
+        )
+    ]
+
+
+def _of_the_network(yearly: pd.DataFrame, scenario: Scenario) -> Finding:
+    last = yearly.iloc[-1]
+    if not any(Timeline(scenario).ever("feedback.network")):
+        return Finding("The network's feedback is switched off in this run.", _losses(last))
+    if len(yearly) == 1:
+        return Finding("One year cannot show a spiral.", "Tariffs answer a year later.")
+
+    # A ceiling or a cap only moves the burden from the tariff to a shortfall, so the two are read together.
+    lately = yearly.tail(_LAST_YEARS)
+    cover_share = lately.network_revenue_eur.sum() / max(lately.network_cost_eur.sum(), 1)
+    level = 1 + last.network_uplift_share
+    stands = f"In {last.year} it stands at {times(level)} its level without feedback"
+    ceiling = ""
+    if yearly.network_collapsed.any():
+        ceiling = f" A price of it reaches the ceiling in {yearly.year[yearly.network_collapsed].iloc[0]}."
+    if level >= _RUNAWAY_LEVEL * cover_share:
+        short = f", and raises {cover_share:.0%} of the grid's cost" if cover_share < 0.95 else ""
+        gone = f" {percent(last.offgrid_share).capitalize()} of homes have left the grid." * bool(last.offgrid_share)
+        return Finding(
+            "The network tariff shows every sign of a runaway.", f"{stands}{short}.{gone}{ceiling} {_ASK_SPIRAL}"
+        )
+    if cover_share < 1 - _NOTABLE_SHORTFALL_SHARE:
+        return Finding(
+            f"The network tariff falls behind: it raises only {cover_share:.0%} of the grid's cost at the end.",
+            f"{stands}.{ceiling} {_losses(last)} {_ASK_SPIRAL}",
+        )
+    headline, detail = _by_size(yearly)
+    return Finding(headline, detail + ceiling)
+
+
+def _by_size(yearly: pd.DataFrame) -> Finding:
+    last = yearly.iloc[-1]
+    peak = yearly.loc[yearly.network_uplift_share.idxmax()]
+    uplift = f"{last.network_uplift_share:.0%}"
+    against = "That is against a world in which every home keeps its starting kit and contract."
+    if peak.network_uplift_share >= last.network_uplift_share + _NOTABLE_UPLIFT_SHARE:
+        against += f" It was highest in {peak.year}, at {peak.network_uplift_share:.0%}."
+    if last.network_uplift_share >= _LARGE_UPLIFT_SHARE:
+        return Finding(
+            f"Households' choices push up the network tariff by {uplift} in {last.year}.", f"{against} {_ASK_SPIRAL}"
+        )
+    if last.network_uplift_share >= _NOTABLE_UPLIFT_SHARE:
+        return Finding(f"Households' choices add a little to the network tariff: {uplift} in {last.year}.", against)
+    by_use = yearly.network_eur_per_kwh.any() or yearly.network_peak_eur_per_kw.any()
+    flat = "" if by_use else " The fee is flat, so PV cannot avoid it."
+    return Finding(
+        "No spiral takes hold in the network tariff.",
+        f"Households' choices change it by {last.network_uplift_share:+z.1%} in {last.year}, and never add more than "
+        f"{max(peak.network_uplift_share, 0):.1%}.{flat}",
+    )
+
+
+def _losses(last: Any) -> str:
+    deficit = f"The grid operator ends {last.year} with a deficit of {euros(last.network_deficit_eur)}"
+    owners_eur = last.get("network_owners_loss_eur", 0)  # earlier formats lack it
+    return f"{deficit}, and its owners have lost {euros(owners_eur)}." if owners_eur > 0 else f"{deficit}."
