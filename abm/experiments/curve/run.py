@@ -30,7 +30,7 @@ class Held(NamedTuple):
     payers: pd.DataFrame  # in the last year
 
 
-_Outcomes = dict[float, list[Held | Failure]]  # by level, with one for each seed
+Outcomes = dict[float, list[Held | Failure]]  # by level, with one for each seed
 
 
 def revenue_curve(
@@ -55,7 +55,7 @@ def revenue_curves(
     progress: Progress | None = None,
 ) -> list[Curve | Failure | None]:
     """Return the curves of several scenarios. A second round of runs looks closer at each curve's peak."""
-    outcomes: dict[int, _Outcomes] = {number: {} for number, each in enumerate(scenarios) if has_curve(each)}
+    outcomes: dict[int, Outcomes] = {number: {} for number, each in enumerate(scenarios) if has_curve(each)}
 
     def run(levels: Mapping[int, Sequence[float]]) -> dict[int, Curve | Failure]:
         jobs = [(number, level) for number, own in levels.items() for level in own]
@@ -66,10 +66,10 @@ def revenue_curves(
             done = iter(runner.run(runs, counted, keep, own_code))
         for number, level in jobs:
             outcomes[number][level] = [next(done) for _ in range(design.seeds)]
-        return {number: _curve(scenarios[number], design, own) for number, own in outcomes.items()}
+        return {number: curve_of(scenarios[number], design, own) for number, own in outcomes.items()}
 
     coarse = run(dict.fromkeys(outcomes, design.levels))
-    curves = run({number: _beside_peak(curve) for number, curve in coarse.items() if isinstance(curve, Curve)})
+    curves = run({number: beside_peak(curve) for number, curve in coarse.items() if isinstance(curve, Curve)})
     return [curves.get(number) for number in range(len(scenarios))]
 
 
@@ -88,7 +88,8 @@ def keep(results: Results) -> Held:
     return Held(pd.DataFrame(money).join(yearly[_ANSWERS]).reset_index(), payers[_OF_PAYERS])
 
 
-def _curve(scenario: Scenario, design: CurveDesign, outcomes: _Outcomes) -> Curve | Failure:
+def curve_of(scenario: Scenario, design: CurveDesign, outcomes: Outcomes) -> Curve | Failure:
+    """Return the curve that the runs so far give, or the first of them that failed."""
     runs = {}
     for level, by_seed in sorted(outcomes.items()):
         for seed, outcome in enumerate(by_seed, scenario.seed):
@@ -108,7 +109,7 @@ def _curve(scenario: Scenario, design: CurveDesign, outcomes: _Outcomes) -> Curv
     return Curve(points, mean_payers, design.households_of(scenario))
 
 
-def _beside_peak(curve: Curve) -> list[float]:
+def beside_peak(curve: Curve) -> list[float]:
     """Return a level on either side of the last year's peak, halfway to the next that is known."""
     peak_level = curve.reading(curve.last_year).peak_level
     if isnan(peak_level):
