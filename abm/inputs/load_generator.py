@@ -24,7 +24,7 @@ DAYS = HOURS // 24
 QUARTERS = HOURS * 4
 # A home's day turns over at night, when a change in its level of activity shows least.
 _DAY_START_HOUR = 4
-_MOST_REUSED_SHAPES = 64  # more would hold much memory, and belong to runs that take far longer than they do
+_MOST_REUSED_SHAPES = 256  # hourly ones, which take 9 MB
 
 
 @with_config(ConfigDict(extra="forbid", allow_inf_nan=False))
@@ -85,7 +85,7 @@ def generate_load_shapes(country: str, timezone: str, count: int, draws: Draws, 
     Home ``i`` is the same for any `count`, and its hours are the sums of its quarter-hours.
     """
     path, figures = country_file(country, "load_generator.toml"), shipped_figures(country, "load_generator")
-    generate = _generated_once if count <= _MOST_REUSED_SHAPES else _generated
+    generate = _generated_once if count <= _MOST_REUSED_SHAPES and step_minutes == 60 else _generated
     return generate(path, figures, timezone, count, draws, step_minutes)
 
 
