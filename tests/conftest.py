@@ -21,6 +21,13 @@ def pytest_collection_finish():
     gc.freeze()  # the libraries and the tests stay, so searching them for garbage is wasted time
 
 
+@pytest.fixture(autouse=True)
+def one_thread_among_workers(monkeypatch):
+    """Parallel test processes already fill the cores. Shared runs and commands still use all threads."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        monkeypatch.setattr("abm.threads.thread_count", lambda: 1)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of measured weather, load and price files."""
