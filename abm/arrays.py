@@ -16,7 +16,10 @@ Record = TypeVar("Record")
 def ratio(top: ArrayLike, bottom: ArrayLike, empty: float = 0.0) -> Floats:
     """Return ``top / bottom``, and `empty` wherever `bottom` is not positive."""
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
-    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, empty), where=bottom > 0)
+    shape, is_positive = np.broadcast(top, bottom).shape, bottom > 0
+    if is_positive.all():  # the usual case, in one pass over a large table
+        return np.divide(top, bottom, out=np.empty(shape))
+    return np.divide(top, bottom, out=np.full(shape, empty), where=is_positive)
 
 
 def equal_groups(values: Floats, count: int) -> Ints:

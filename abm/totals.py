@@ -39,16 +39,24 @@ def _added(parts: list[Any]) -> Any:
     rows = np.concatenate(parts)
     if rows.ndim == 1:
         return fsum(rows.tolist())
+    if len(rows) <= 2:  # one addition is rounded once, as `fsum` is, and a row may hold a whole year's hours
+        return rows.sum(axis=0, dtype=float, initial=0.0)
     return np.array([fsum(column) for column in rows.T.tolist()])
 
 
 def by_neighbourhood(neighbourhood: Ints, values: ArrayLike) -> Floats:
     """Sum values over the homes of each neighbourhood."""
-    return np.bincount(neighbourhood, np.broadcast_to(values, neighbourhood.shape)).astype(float, copy=False)
+    return np.bincount(neighbourhood, _for_each_home(values, neighbourhood)).astype(float, copy=False)
 
 
 def by_neighbourhood_and_group(neighbourhood: Ints, group: Ints | int, groups: int, values: ArrayLike) -> Floats:
     """Sum values over the homes of each group, such as a supplier's customers, as [neighbourhood, group]."""
     cells = (neighbourhood[-1] + 1) * groups
-    sums = np.bincount(neighbourhood * groups + group, np.broadcast_to(values, neighbourhood.shape), cells)
+    sums = np.bincount(neighbourhood * groups + group, _for_each_home(values, neighbourhood), cells)
     return sums.astype(float, copy=False).reshape(-1, groups)
+
+
+def _for_each_home(values: ArrayLike, neighbourhood: Ints) -> Floats:
+    """In a small run, `np.broadcast_to` takes longer than the sum itself."""
+    array = np.asarray(values)
+    return array if array.shape == neighbourhood.shape else np.full(neighbourhood.shape, array)

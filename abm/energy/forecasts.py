@@ -6,7 +6,6 @@ the same sum of their forecasts.
 """
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -21,8 +20,12 @@ _MILD_C, _CALM_M_S = 12.0, 1.0  # Litjens (2018)
 
 def previous_week(series: Floats, day_steps: int) -> Floats:
     """Expect the mean of the last seven days, or of as many as have passed."""
-    total = reduce(np.add, (delayed(series, back * day_steps) for back in range(1, WEEK_DAYS + 1)))
-    passed = np.clip(np.arange(series.shape[-1]) // day_steps, 1, WEEK_DAYS)
+    total = delayed(series, day_steps)
+    passed = np.ones(series.shape[-1], np.int8)
+    for days_back in range(2, WEEK_DAYS + 1):
+        steps_back = days_back * day_steps
+        total[..., steps_back:] += series[..., :-steps_back]
+        passed[steps_back:] = days_back
     return np.divide(total, passed, dtype=np.result_type(series, np.float32))
 
 

@@ -21,9 +21,9 @@ def household_types(country: str, as_published: bool = False) -> pd.DataFrame:
     """Return one row per dwelling, building period, province and tenure, with its count and its means."""
     today, provinces = shipped_figures(country, "stock"), shipped_table(country, "provinces").set_index("province")
     published = _published_types(country, provinces)
-    types = pd.concat([_of_tenure(published, tenure) for tenure in TENURES], ignore_index=True)
-    types["sun_factor"] = types.province.map(provinces.ghi_kwh_m2 / _reference_kwh_m2(country, provinces, today))
+    sun_factor = provinces.ghi_kwh_m2 / _reference_kwh_m2(country, provinces, today)
     if as_published:
+        types = _by_tenure(published, sun_factor)
         if "province" not in shipped_table(country, "household_types"):
             raise InputError(
                 f"stock.as_published: {country_file(country, 'household_types.csv')} has no province column, so its "
@@ -33,12 +33,20 @@ def household_types(country: str, as_published: bool = False) -> pd.DataFrame:
         social = types.province.map(provinces.social_renter / (provinces.social_renter + provinces.private_renter))
         types["homes"] *= np.select([types.tenure == name for name in TENURES], [1, social, 1 - social])
         return types.assign(gas_m3=float(today["use"]["all"]["gas_m3"])).query("homes > 0").reset_index(drop=True)
-    return _fitted(country, types, provinces, today)
+    return _fitted(country, published, sun_factor, provinces, today)
+
+
+def _by_tenure(published: pd.DataFrame, sun_factor: pd.Series) -> pd.DataFrame:
+    types = pd.concat([_of_tenure(published, tenure) for tenure in TENURES], ignore_index=True)
+    return types.assign(sun_factor=types.province.map(sun_factor))
 
 
 @reused(latest=4)
-def _fitted(country: str, types: pd.DataFrame, provinces: pd.DataFrame, today: dict[str, Any]) -> pd.DataFrame:
+def _fitted(
+    country: str, published: pd.DataFrame, sun_factor: pd.Series, provinces: pd.DataFrame, today: dict[str, Any]
+) -> pd.DataFrame:
     """Return the types with the counts and means that give today's totals."""
+    types = _by_tenure(published, sun_factor)
     types["homes"] = _counts(country, types, provinces, today)
 
     owned, everyone = (types.tenure == "owner").to_numpy(), np.ones(len(types), bool)

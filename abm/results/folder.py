@@ -6,6 +6,7 @@ import platform
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,8 +53,13 @@ _LITTER = (
 def manifest_head(kind: str) -> dict[str, Any]:
     """Return what every manifest begins with."""
     versions = {"gridspiral": __version__, "python": platform.python_version()}
-    versions |= {library: version(library) for library in _LIBRARIES}
+    versions |= _library_versions()
     return {"format_version": FORMAT_VERSION, "kind": kind, "versions": versions, "price_year": PRICE_YEAR}
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {library: version(library) for library in _LIBRARIES}
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import pandas as pd
 
 # glibc keeps what a year's work has freed. Handing it back lowers the peak of 100,000 homes by some 0.1 GB.
 _TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_FEWEST_HOMES_TO_TRIM = 5000  # a smaller run frees little, and would have to ask for it again each year
 
 
 class GrowingTable:
@@ -37,6 +38,7 @@ class GrowingTable:
 
     def add(self, frames: Iterable[pd.DataFrame]) -> None:
         """Append rows."""
+        rows_before = self._rows
         for frame in frames:
             for name, column in frame.items():
                 values = column.array.codes if isinstance(column.dtype, pd.CategoricalDtype) else column.to_numpy()
@@ -46,7 +48,7 @@ class GrowingTable:
                 if values.any():
                     np.copyto(self._columns[name][self._rows : self._rows + len(frame)], values, "safe")
             self._rows += len(frame)
-        if _TRIM:
+        if _TRIM and self._rows - rows_before >= _FEWEST_HOMES_TO_TRIM:
             _TRIM(0)
 
     def table(self) -> pd.DataFrame:

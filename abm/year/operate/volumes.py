@@ -28,7 +28,7 @@ def volumes_of(rules: Rules, homes: Homes, state: BlockState, operation: Operati
             by_neighbourhood_and_group(place, meters.customers.supplier, suppliers, getattr(usage, field))
             for usage, (meters, place) in zip(usages, placed, strict=True)
         ]
-        return homes.weight * np.sum(sums, axis=0)
+        return homes.weight * sum(sums[1:], sums[0])
 
     whole = [meters.usage for meters, _ in placed]
     fixed = [_at_fixed_prices(meters) for meters, _ in placed]

@@ -1,6 +1,7 @@
 """A block's part of the year's record."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -106,7 +107,16 @@ def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> 
 
 def _meeting_rows(year: int, motions: Sequence[Motion]) -> pd.DataFrame:
     """Return one row for each thing that a community weighed."""
-    motions = sorted(motions)
+    return _motion_table(year, sorted(motions)) if motions else _no_meetings()
+
+
+@cache
+def _no_meetings() -> pd.DataFrame:
+    """Most years have none, and even an empty table is slow to make. The recorder only reads it."""
+    return _motion_table(0, [])
+
+
+def _motion_table(year: int, motions: Sequence[Motion]) -> pd.DataFrame:
     columns = {"year": [year] * len(motions)}
     columns |= {field: [getattr(motion, field) for motion in motions] for field in Motion._fields}
     return pd.DataFrame({name: pd.Series(values, dtype=_MOTION_TYPES[name]) for name, values in columns.items()})
