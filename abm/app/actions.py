@@ -59,7 +59,6 @@ def stop(state: State) -> Wish:
         playing=False,
         pin=wish.pin if state.pinned_snapshot else None,
         downloads=frozenset(),
-        curve=None,
     )
 
 
@@ -158,12 +157,6 @@ def visit(state: State, household: int, tab: str) -> Wish:
 def download(state: State, kind: str) -> Wish:
     """Ask for one of the `FILE_NAMES`."""
     return replace(state.wish, downloads=state.wish.downloads | {_one_of(kind, FILE_NAMES)})
-
-
-@_action
-def trace_curve(state: State) -> Wish:
-    """Ask for the revenue curve of the year in view."""
-    return replace(state.wish, curve=state.wish.run_in_view, playing=False)
 
 
 @_action

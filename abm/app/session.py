@@ -73,10 +73,7 @@ class Session:
 
     def _become(self, state: State) -> None:
         """Call it with the lock held."""
-        wish = state.wish
-        if wish.curve not in (None, wish.run_in_view):
-            state = replace(state, wish=replace(wish, curve=None))
-        if state.snapshot and state.snapshot.run == wish.pin:
+        if state.snapshot and state.snapshot.run == state.wish.pin:
             state = replace(state, pinned=state.snapshot)
         self.state = replace(state, pinned=state.pinned_snapshot)
         self._changed.notify_all()
@@ -99,7 +96,7 @@ class Session:
                 if self._closed:
                     return
                 self._play_on()
-                job = work.next_job(self.state) or work.spare_job(self.state)
+                job = work.next_job(self.state)
                 self.state = replace(self.state, doing=job.doing if job else "")
                 planned_for = self.state.wish
             self._publish()

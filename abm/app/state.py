@@ -1,12 +1,14 @@
 """All that a page shows: the wish, and what the worker has made of it so far."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from abm.app.recipe import Recipe, Run
 from abm.app.snapshot import Snapshot
+from abm.app.tracer import Traced
 from abm.app.wish import Wish
 
 
@@ -17,14 +19,6 @@ class Hours:
     run: Run
     household: int
     table: pd.DataFrame
-
-
-@dataclass(frozen=True, eq=False)
-class Traced:
-    """The revenue curve after the last year of a run."""
-
-    run: Run
-    curve: Any
 
 
 class Parcel(NamedTuple):
@@ -46,7 +40,7 @@ class State:
     snapshot: Snapshot | None = None
     pinned: Snapshot | None = None
     hours: Hours | None = None
-    traced: Traced | None = None
+    curves: Mapping[Recipe, Traced] = field(default_factory=dict)  # the latest few
     parcels: tuple[Parcel, ...] = ()
     failed: Run | None = None  # it broke off, and there was nothing to go back to
 
@@ -84,12 +78,7 @@ class State:
         return self.wish.pin is not None and not self.pinned_snapshot
 
     @property
-    def lacks_curve(self) -> bool:
-        """Whether a revenue curve is wanted that is not there yet."""
-        return self.wish.curve is not None and not (self.traced and self.traced.run == self.wish.curve)
-
-    @property
     def is_busy(self) -> bool:
-        """Whether the visitor is waiting for anything."""
-        lacks = self.lacks_years or self.lacks_hours or self.lacks_pin or self.lacks_curve or self.wish.downloads
+        """Whether the visitor is waiting for anything. A revenue curve takes too long to be waited for."""
+        lacks = self.lacks_years or self.lacks_hours or self.lacks_pin or self.wish.downloads
         return bool(lacks) and self.failed != self.wish.run

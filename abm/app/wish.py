@@ -29,7 +29,6 @@ class Wish:
     tab: str = "start"
     household: int = 0  # its neighbourhood is the one in view
     downloads: frozenset[str] = frozenset()  # asked for, and not yet handed over
-    curve: Run | None = None  # the run whose revenue curve is wanted
     notice: str = ""  # what the last action did besides the obvious
 
     @classmethod

@@ -1,6 +1,6 @@
 """What the worker does next to meet the wish. Each job is short, so that the latest wish soon has its turn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from abm.app.downloads import FILE_NAMES, archive
 from abm.app.recipe import Recipe, Run
 from abm.app.snapshot import Snapshot
 from abm.app.state import Hours, Parcel, State
+from abm.app.tracer import Traced, tracing
 from abm.app.track import Stride, Track
 from abm.app.wish import Wish
 from abm.scenario.writing import scenario_toml
@@ -15,6 +16,7 @@ from abm.scenario.writing import scenario_toml
 Change = Callable[[State], State]
 # With more homes, a year that nobody asked for would keep the next wish waiting too long.
 _MOST_HOMES_TO_RUN_AHEAD = 10_000
+_MOST_KEPT_CURVES = 12
 
 
 class Job(NamedTuple):
@@ -32,9 +34,14 @@ class Work:
         self._track = Track()
         self._pin_track = Track()
         self._failed_ahead: Run | None = None
+        self._tracings: dict[Recipe, Iterator[Traced]] = {}  # begun, and not yet done
 
     def next_job(self, state: State) -> Job | None:
-        """Return the most urgent thing that the visitor waits for."""
+        """Return the most urgent work, if there is any."""
+        return self._awaited(state) or self._ahead(state) or self._curve(state)
+
+    def _awaited(self, state: State) -> Job | None:
+        """Return the first of the things that the visitor waits for."""
         wish = state.wish
         if not state.lacks_pin:
             self._pin_track = Track()
@@ -52,7 +59,7 @@ class Work:
             return self._pin(wish.pin)
         return None
 
-    def spare_job(self, state: State) -> Job | None:
+    def _ahead(self, state: State) -> Job | None:
         """Return work that makes the next step quick: taking in a moved lever, and simulating one year ahead."""
         wish = state.wish
         if state.failed == wish.run:
@@ -70,6 +77,26 @@ class Work:
 
         stride = self._track.stride("ahead", ahead.recipe, ahead.year)
         return _job_of(stride, leave_it) if stride else None
+
+    def _curve(self, state: State) -> Job | None:
+        """Return a year's work on the run's revenue curve, or else the pinned run's.
+
+        Only the tab on the loop begins one. It goes on under any tab, for as long as its run is wanted.
+        """
+        wish = state.wish
+        recipes = [run.recipe for run in (wish.run, wish.pin) if run]
+        lacking = [recipe for recipe in recipes if not state.curves.get(recipe, Traced()).is_done]
+        wanted = [recipe for recipe in lacking if wish.tab == "loop" or recipe in self._tracings]
+        self._tracings = {recipe: self._tracings.get(recipe) or tracing(recipe) for recipe in wanted}
+        if not wanted:
+            return None
+        recipe = wanted[0]
+
+        def do() -> Change:
+            traced = next(self._tracings[recipe])
+            return lambda state: _with_curve(state, recipe, traced)
+
+        return Job("", do, lambda state, reason: _with_curve(state, recipe, Traced(problem=reason)))
 
     def _years(self, wish: Wish) -> Job:
         run = wish.run
@@ -131,6 +158,11 @@ def _with_snapshot(state: State, snapshot: Snapshot) -> State:
     """Show a snapshot, unless the wish has moved on or the one in view has more of the wished years."""
     fits = snapshot.run.shares_until(state.wish.run) == snapshot.run.year
     return replace(state, snapshot=snapshot) if fits and snapshot.run.year >= state.valid_until else state
+
+
+def _with_curve(state: State, recipe: Recipe, traced: Traced) -> State:
+    others = [(key, curve) for key, curve in state.curves.items() if key != recipe]
+    return replace(state, curves=dict([*others, (recipe, traced)][-_MOST_KEPT_CURVES:]))
 
 
 def _back_from(recipe: Recipe) -> Callable[[State, str], State]:

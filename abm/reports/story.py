@@ -35,6 +35,8 @@ _STEPS = {
     "reconnect": "to come back to the grid with ",
 }
 _LONGEST_PAYBACK_YEARS = 100
+_HALF_A_CENT = 0.005
+_SHOWN_YEARS = 0.1  # two paybacks that are nearer may read the same
 
 
 class CostLine(NamedTuple):
@@ -106,8 +108,8 @@ def cost_lines(home: Any) -> list[CostLine]:
         "Upkeep of its kit": own_kit * home.upkeep_eur,
         "Battery's income from reserve": own_kit * -home.reserve_income_eur,
         "Fees to leave or connect": own_kit * home.connection_fee_eur,
-        "Power that it does without": home.lost_comfort_eur,
-        "Change in heating cost": home.heating_shift_eur,
+        "Comfort lost": home.lost_comfort_eur,
+        "Heating shift": home.heating_shift_eur,
     }
 
     lines, so_far_eur, written_cents = [], 0.0, 0
@@ -121,6 +123,16 @@ def cost_lines(home: Any) -> list[CostLine]:
     return lines
 
 
+def cost_notes(home: Any) -> list[str]:
+    """Return what those of a home's `cost_lines` mean that stand on no invoice."""
+    notes = {
+        "Comfort lost is the worth of the power that it does without because of the price.": home.lost_comfort_eur,
+        "The heating shift is what its heating costs beyond what it would if heat pumps spread as planned, such as "
+        "the gas of a boiler that it kept.": home.heating_shift_eur,
+    }
+    return [note for note, eur in notes.items() if abs(eur) >= _HALF_A_CENT]
+
+
 def reasons(decisions: pd.DataFrame, rule: str = "payback") -> list[Reason]:
     """Return one home's decisions under the scenario's `behaviour.rule`, the latest first."""
     explain = _by_payback if rule == "payback" else _by_parity
@@ -128,7 +140,10 @@ def reasons(decisions: pd.DataFrame, rule: str = "payback") -> list[Reason]:
 
 
 def _did(row: Any) -> str:
-    return f"{_DECIDERS[row.decider]} {_DID.get(row.action, row.action.replace('add_', 'added '))}."
+    did = _DID.get(row.action, row.action.replace("add_", "added "))
+    if row.action == "stay" and _took_a_step(row):  # offer 0 would have reconnected it
+        did = "stayed off the grid"
+    return f"{_DECIDERS[row.decider]} {did}."
 
 
 def _by_payback(row: Any) -> list[str]:
@@ -136,7 +151,7 @@ def _by_payback(row: Any) -> list[str]:
         return ["It has no roof to use."]
     sentences = _taken(row) if _took_a_step(row) else []
     if row.blocked_by != "nothing":
-        which = "An offer that it liked more" if sentences else "The best offer"
+        which = "An offer that was worth more to it" if sentences else "The best offer"
         sentences += [f"{which} was {_offer(row, 'best_')}.", _obstacle(row)]
     return sentences
 
@@ -163,6 +178,8 @@ def _taken(row: Any) -> list[str]:
     limit = f"its limit of {_years(row.max_payback_years)}"
     if row.npv_eur <= 0:
         sentences.append(f"On money alone that is a loss. What decided was {extras}.")
+    elif row.investment_eur <= 0:
+        sentences.append("That gains money from the start.")
     elif too_slow:
         sentences.append(f"On money alone that is slower than {limit}. What decided was {extras}.")
     else:
@@ -176,8 +193,13 @@ def _obstacle(row: Any) -> str:
     if row.blocked_by == "budget":
         return f"That takes {euros(row.best_cash_eur)} in cash, and it can spare {euros(row.budget_eur)}."
     if row.blocked_by == "payback":
-        return f"It wants its money back within {_years(row.max_payback_years)}, and this is too slow{even_so}."
-    return f"That gains it nothing{even_so}."
+        late_years = row.best_payback_years - row.max_payback_years
+        narrowly = "only just " if late_years < _SHOWN_YEARS else ""
+        return (
+            f"What decided was its impatience: it wants its money back within {_years(row.max_payback_years)}, "
+            f"whatever comes after. This is {narrowly}too slow{even_so}."
+        )
+    return f"That would leave it no better off{even_so}."
 
 
 def _extras(row: Any, prefix: str) -> str:

@@ -13,6 +13,8 @@ from playwright.sync_api import expect, sync_playwright
 
 LAUNCHER = Path(__file__).parents[2] / "run.py"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET += ["--disable-gpu"]
+WINDOW = {"width": 1366, "height": 768}
 PATIENCE_MS = 90_000  # a step may have to compile its kernels first
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -34,14 +36,14 @@ def serving(*arguments, launcher=(LAUNCHER,)):
 
 
 @contextmanager
-def chromium():
+def chromium(**context):
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if not path:
         pytest.skip("needs Chromium on the PATH")
     with sync_playwright() as playwright:
         # Pages of one context share the cache of scripts.
         launched = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield launched.new_context(viewport={"width": 1366, "height": 768})
+        yield launched.new_context(viewport=WINDOW, **context)
 
 
 @contextmanager
@@ -65,7 +67,7 @@ def opened(browser, address, query=""):
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as launched:
+    with chromium(reduced_motion="reduce") as launched:
         yield launched
 
 

@@ -5,9 +5,10 @@ import pytest
 
 import abm
 from abm.app import session as sessions
-from abm.app import sources
+from abm.app import sources, tracer
 from abm.app.recipe import Recipe
-from tests.app.browser import browser, opened, serving  # noqa: F401
+from abm.experiments.curve.design import CurveDesign
+from tests.app.browser import WINDOW, browser, opened, serving, settle  # noqa: F401
 
 TINY = {"households": 40, "loads.shapes": 4, "end_year": 2030}
 
@@ -58,6 +59,7 @@ def visit(served, monkeypatch):
         return visitors[-1]
 
     monkeypatch.setattr(sessions, "perform", held)
+    monkeypatch.setattr(tracer, "DESIGN", CurveDesign.of(levels=[1, 2, 4]))
     yield visit
     gate.set()
     for visitor in visitors:
@@ -92,7 +94,24 @@ def busy(gate_file):
     return held
 
 
-@pytest.fixture
-def page(browser, server):  # noqa: F811
-    with opened(browser, server, "/?tab=overview") as page:
+@pytest.fixture(scope="module")
+def loaded(browser, server):  # noqa: F811
+    """Loading a page costs more than most tests do, so they share one."""
+    with opened(browser, server) as page:
         yield page
+
+
+@pytest.fixture
+def page(loaded, busy):
+    """The first year of the served run, on the overview."""
+    actions = [("choose_scenario", {"key": "served"}), ("clear", {}), ("unpin", {})]
+    numbers = {"households": TINY["households"], "seed": 1, "end_year": TINY["end_year"]}
+    actions += [("set_number", {"key": key, "text": str(number)}) for key, number in numbers.items()]
+    actions += [("reset", {}), ("open_tab", {"tab": "overview"})]
+    loaded.set_viewport_size(WINDOW)
+    with busy():
+        loaded.locator(".gs").evaluate(
+            "(app, actions) => Promise.all(actions.map((action) => app.__vue__.act(...action)))", actions
+        )
+    settle(loaded)
+    return loaded

@@ -4,8 +4,9 @@ import sys
 import time
 from pathlib import Path
 
-from abm.app import session
+from abm.app import session, tracer
 from abm.cli.main import main
+from abm.experiments.curve.design import CurveDesign
 
 gate = Path(sys.argv.pop(1))
 perform = session.perform
@@ -19,4 +20,5 @@ def held(job):
 
 
 session.perform = held
+tracer.DESIGN = CurveDesign.of(levels=[1, 2, 4])
 main()

@@ -208,72 +208,79 @@ def test_random_actions_leave_the_screen_with_the_run_that_a_reload_brings_back(
     assert on_screen() == before
 
 
-def test_every_tab_fills_the_window_with_the_pin_and_the_year_in_view(browser, server):
-    with opened(browser, server, "/?until=2028&year=2027&lever=2027:network.peak_share:0.5&pin.until=2028") as page:
-        for name in list(TABS.values())[1:]:
-            open_tab(page, name)
-            shows(page, "On the peak 50% from 2027", 2027)
-            expect(page.locator(".run.pinned")).to_contain_text("40 households, seed 1, to 2028")
-            expect(page.locator(".chart:not([data-drawn]), .problem")).to_have_count(0)
-            for width in (1920, 800):
-                page.set_viewport_size({"width": width, "height": 800})
-                page.wait_for_function(
-                    """() => {
-                        const main = document.querySelector("main");
-                        return main.getBoundingClientRect().right === innerWidth
-                            && [main, ...document.querySelectorAll(".card, .sidebar")].every(
-                                (box) => box.scrollWidth <= box.clientWidth);
-                    }"""
-                )
-        open_tab(page, "Who pays")
-        expect(page.locator(".groups .all .difference").first).to_contain_text("€")
+def test_every_tab_fills_the_window_with_the_pin_and_the_year_in_view(page):
+    enter(page, "Last year", "2028")
+    slider(page, "Year").fill("2028")
+    settle(page)
+    press(page, "Pin this run")
+    slider(page, "Year").fill("2026")
+    slider(page, "On the peak").fill("50")
+    slider(page, "Year").fill("2027")
+    widths = [1920, 800]
+    for name in list(TABS.values())[1:]:
+        open_tab(page, name)
+        shows(page, "On the peak 50% from 2027", 2027)
+        expect(page.locator(".run.pinned")).to_contain_text("40 households, seed 1, to 2028")
+        if name == "The loop":
+            expect(page.locator(".reading")).to_contain_text("Pinned run.")
+            expect(page.locator(".loop-parts .chart")).to_contain_text(re.compile("curve in 2027.*this run", re.S))
+        if name == "Who pays":
+            expect(page.locator(".groups .all .difference").first).to_contain_text("€")
+        expect(page.locator(".chart:not([data-drawn]), .problem")).to_have_count(0)
+        widths.reverse()  # each tab begins at the width that the last one ended with
+        for width in widths:
+            page.set_viewport_size({"width": width, "height": 800})
+            page.wait_for_function(
+                """() => {
+                    const main = document.querySelector("main");
+                    return main.getBoundingClientRect().right === innerWidth
+                        && [main, ...document.querySelectorAll(".card, .sidebar")].every(
+                            (box) => box.scrollWidth <= box.clientWidth);
+                }"""
+            )
 
 
-def test_the_keyboard_reaches_everything_and_text_stays_text(browser, server):
-    with opened(browser, server) as page:
-        expect(page.get_by_text("who pays for the grid?")).to_be_visible()
-        upload(page, f"{MARKUP}.toml", f'description = "{MARKUP} {{{{ 1 + 1 }}}}"' + SMALL)
-        shows(page, MARKUP, 2026)
-        expect(page.locator(".description")).to_have_text(MARKUP + " {{ 1 + 1 }}")
+def test_the_keyboard_reaches_everything_and_text_stays_text(page):
+    upload(page, f"{MARKUP}.toml", f'description = "{MARKUP} {{{{ 1 + 1 }}}}"' + SMALL)
+    shows(page, MARKUP, 2026)
+    expect(page.locator(".description")).to_have_text(MARKUP + " {{ 1 + 1 }}")
 
-        slider(page, "Per kWh").press("ArrowRight")
+    slider(page, "Per kWh").press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    page.get_by_role("button", name="Step").press("Enter")
+    shows(page, "Per kWh 10% from 2027", 2027)
+    slider(page, "Year").press("ArrowLeft")
+    shows(page, "to 2027", 2026)
+
+    # No chart has a user's text today, so one is given some.
+    chart = page.locator(".chart[data-drawn]").first
+    chart.evaluate("(card, name) => { card.__vue__.chart.options.series[0].name = name; card.__vue__.draw() }", MARKUP)
+    box = chart.locator(".canvas").bounding_box()
+    page.mouse.move(box["x"] + 55, box["y"] + box["height"] / 2)
+    expect(chart.locator(".chart-tip")).to_contain_text(re.compile(f"2026.*{re.escape(MARKUP)}.*Battery"))
+    chart.get_by_role("button", name="Battery").press("Enter")
+    page.mouse.move(box["x"] + 56, box["y"] + box["height"] / 2)
+    expect(chart.locator(".chart-tip")).not_to_contain_text("Battery")
+    expect(page.locator(".gs img")).to_have_count(0)
+
+    page.get_by_role("tab", name="Overview").focus()
+    for _ in range(list(TABS).index("network") - 1):
         page.keyboard.press("ArrowRight")
-        page.get_by_role("button", name="Step").press("Enter")
-        shows(page, "Per kWh 10% from 2027", 2027)
-        slider(page, "Year").press("ArrowLeft")
-        shows(page, "to 2027", 2026)
-
-        # No chart has a user's text today, so one is given some.
-        chart = page.locator(".chart[data-drawn]").first
-        chart.evaluate(
-            "(card, name) => { card.__vue__.chart.options.series[0].name = name; card.__vue__.draw() }", MARKUP
-        )
-        box = chart.locator(".canvas").bounding_box()
-        page.mouse.move(box["x"] + 55, box["y"] + box["height"] / 2)
-        expect(chart.locator(".chart-tip")).to_contain_text(re.compile(f"2026.*{re.escape(MARKUP)}.*Battery"))
-        chart.get_by_role("button", name="Battery").press("Enter")
-        page.mouse.move(box["x"] + 56, box["y"] + box["height"] / 2)
-        expect(chart.locator(".chart-tip")).not_to_contain_text("Battery")
-        expect(page.locator(".gs img")).to_have_count(0)
-
-        page.get_by_role("tab", name="Overview").focus()
-        for _ in range(list(TABS).index("network") - 1):
-            page.keyboard.press("ArrowRight")
-        page.locator(".transformer").hover()
-        expect(page.locator(".map-tip")).to_contain_text("kVA")
-        page.locator(".cable .reach").last.dispatch_event("pointermove")
-        expect(page.locator(".map-tip")).to_contain_text("of its rating")
-        home = page.locator("[data-home='1']")
-        width = home.bounding_box()["width"]
-        page.get_by_role("button", name="Zoom in").press("Enter")
-        assert home.bounding_box()["width"] == pytest.approx(1.6 * width, rel=0.05)
-        page.mouse.move(0, 0)
-        page.get_by_role("application").press("ArrowRight")
-        page.keyboard.press("ArrowRight")
-        expect(page.locator(".map-tip")).to_contain_text("Home 1:")
-        page.keyboard.press("Enter")
-        expect(page.locator(".who select").last).to_have_value("1")
-        expect(page.locator(".weeks .chart")).to_have_count(2)
+    page.locator(".transformer").hover()
+    expect(page.locator(".map-tip")).to_contain_text("kVA")
+    page.locator(".cable .reach").last.dispatch_event("pointermove")
+    expect(page.locator(".map-tip")).to_contain_text("of its rating")
+    home = page.locator("[data-home='1']")
+    width = home.bounding_box()["width"]
+    page.get_by_role("button", name="Zoom in").press("Enter")
+    assert home.bounding_box()["width"] == pytest.approx(1.6 * width, rel=0.05)
+    page.mouse.move(0, 0)
+    page.get_by_role("application").press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".map-tip")).to_contain_text("Home 1:")
+    page.keyboard.press("Enter")
+    expect(page.locator(".who select").last).to_have_value("1")
+    expect(page.locator(".weeks .chart")).to_have_count(2)
 
 
 def test_two_tabs_do_not_share_a_run_and_a_bad_address_says_so(page, browser, server):
@@ -281,6 +288,7 @@ def test_two_tabs_do_not_share_a_run_and_a_bad_address_says_so(page, browser, se
     with opened(browser, server, "/?households=many") as other:
         expect(other.get_by_role("alert")).to_contain_text("This address could not be used. Households must be")
         expect(other.locator(".year")).to_have_text("2026")
+        expect(other.get_by_text("who pays for the grid?")).to_be_visible()
     shows(page, "40 households", 2027)
     assert server.startswith("http://127.0.0.1:")
 

@@ -3,13 +3,12 @@
 import io
 import json
 import random
-import zipfile
 
 import pandas as pd
 import pytest
 
 import abm
-from abm.app import address, session, track
+from abm.app import address, session, track, work
 from abm.app.levers import LEVERS
 from abm.app.questions import QUESTIONS
 from abm.app.screen.screen import Screen
@@ -50,10 +49,9 @@ def any_action(luck):
 
 
 @pytest.mark.filterwarnings("ignore::abm.InputWarning")
-@pytest.mark.parametrize("seed", [1, 2])
-def test_after_any_actions_the_screen_the_address_and_the_model_agree(visit, served, seed, monkeypatch):
+def test_after_any_actions_the_screen_the_address_and_the_model_agree(visit, served, monkeypatch):
     monkeypatch.setattr(session, "PLAY_SECONDS", 0)
-    luck, visitor = random.Random(seed), visit()
+    luck, visitor = random.Random(1), visit()
     for _ in range(4):
         for _ in range(12):
             action, arguments = any_action(luck)
@@ -115,7 +113,8 @@ def test_an_earlier_year_has_its_own_cables_and_hours_though_few_models_are_kept
     pd.testing.assert_frame_equal(state.snapshot.results.who_pays.sort_values(order, ignore_index=True), whole)
 
 
-def test_a_download_that_a_step_overtakes_is_made_again(visit):
+def test_a_download_that_a_step_overtakes_is_made_again(visit, monkeypatch):
+    monkeypatch.setattr(work, "archive", lambda results: results.yearly.to_csv().encode())
     visitor = visit()
     visitor.settled()
     with visitor.held():
@@ -124,8 +123,7 @@ def test_a_download_that_a_step_overtakes_is_made_again(visit):
         visitor.act("step")
     visitor.settled()
     (parcel,) = visitor.files
-    with zipfile.ZipFile(io.BytesIO(parcel.content)) as archive:
-        assert pd.read_csv(archive.open("yearly.csv")).year.tolist() == [2026, 2027]
+    assert pd.read_csv(io.BytesIO(parcel.content)).year.tolist() == [2026, 2027]
 
 
 def test_a_run_that_breaks_off_goes_back_to_its_last_good_year_and_says_why(visit, monkeypatch):

@@ -46,3 +46,15 @@ def test_each_reason_names_what_decided(stress):
     impatient = decisions.query("blocked_by == 'payback'").nlargest(1, "best_npv_eur").iloc[0]
     assert f"wants its money back within {impatient.max_payback_years:.1f} years" in impatient.told
     assert decisions.query("blocked_by == 'budget'").told.str.contains("it can spare €").all()
+
+
+def test_a_near_miss_and_a_home_that_stays_off_the_grid_do_not_read_as_contradictions(stress):
+    def told(rows):
+        (reason,) = story.reasons(rows)
+        return " ".join([reason.did, *reason.because])
+
+    slow = stress.decisions.query("blocked_by == 'payback'").head(1)
+    assert "only just too slow" in told(slow.assign(best_payback_years=1.14, max_payback_years=1.06))
+    assert "is too slow" in told(slow.assign(best_payback_years=1.5, max_payback_years=0.6))
+    stays = told(slow.assign(action="stay", blocked_by="nothing", investment_eur=0.0, npv_eur=47_000.0))
+    assert "stayed off the grid" in stays and "pays back" not in stays

@@ -8,7 +8,6 @@ from abm.app.screen.view import Json, View, plot
 from abm.app.snapshot import Snapshot
 from abm.reports import maps, story
 from abm.reports.charts import of_home
-from abm.reports.charts.common import on_one_scale
 
 
 def household(view: View) -> Json:
@@ -31,6 +30,7 @@ def household(view: View) -> Json:
             "portrait": story.portrait(home),
             "pinned_portrait": "" if pinned_home is None else story.short_name(pinned_home).partition(": ")[2],
             "costs": _costs(home, pinned_home),
+            "cost_notes": story.cost_notes(home),
             "reasons": _reasons(snapshot, number, view.year),
         },
         "weeks": _weeks(view, home),
@@ -62,5 +62,5 @@ def _reasons(snapshot: Snapshot, number: int, year: int) -> list[Json]:
 def _weeks(view: View, home: pd.Series) -> list[Json] | None:
     if not view.hours:
         return None
-    weeks = on_one_scale(of_home.weeks(view.hours.table, on_cables=bool(maps.on_cables(home))))
+    weeks = of_home.weeks(view.hours.table, on_cables=bool(maps.on_cables(home)))
     return [plot(replace(week, title=f"{week.title} of {view.year}")) | {"slots": of_home.HOUR_NAMES} for week in weeks]

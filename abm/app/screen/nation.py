@@ -18,6 +18,7 @@ _HEADLINES = (
 def overview(view: View) -> Json:
     """Headline figures, the verdict, the main charts and the other findings."""
     verdict, *others = findings(view.snapshot.results)
+    verdict = verdict._replace(detail=verdict.detail.replace("The command `spiral`", "The tab “The loop”"))
     return {
         "tiles": tiles(view, _HEADLINES),
         "remark": view.pin_remark(),

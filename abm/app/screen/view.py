@@ -7,7 +7,9 @@ from typing import Any
 
 from abm.app.recipe import Recipe, Run
 from abm.app.snapshot import Snapshot
-from abm.app.state import Hours, State, Traced
+from abm.app.state import Hours, State
+from abm.app.tracer import Traced
+from abm.experiments.curve.tables import Curve
 from abm.reports.charts.chart import Chart, Mark
 from abm.reports.charts.common import against
 from abm.reports.charts.echarts import options
@@ -27,7 +29,8 @@ class View:
     year: int
     household: int
     hours: Hours | None  # only if they are of this run, year and home
-    traced: Traced | None  # only if it is of a year of this run
+    traced: Traced | None
+    pinned_traced: Traced | None
 
     @classmethod
     def of(cls, state: State, snapshot: Snapshot) -> "View":
@@ -35,17 +38,27 @@ class View:
         wish, run = state.wish, snapshot.run
         year = min(max(wish.year, run.recipe.start_year), run.year)
         household = wish.household if wish.household < run.recipe.households else 0
-        hours, traced = state.hours, state.traced
+        hours, pinned = state.hours, state.pinned_snapshot
         if hours and (hours.run, hours.household) != (Run.of(run.recipe, year), household):
             hours = None
-        if traced and traced.run.shares_until(run) < traced.run.year:
-            traced = None
-        return cls(wish.tab, snapshot, state.pinned_snapshot, year, household, hours, traced)
+        traced = state.curves.get(run.recipe)
+        pinned_traced = state.curves.get(pinned.run.recipe) if pinned else None
+        return cls(wish.tab, snapshot, pinned, year, household, hours, traced, pinned_traced)
 
     @property
     def recipe(self) -> Recipe:
         """That of the run on the screen."""
         return self.snapshot.run.recipe
+
+    @property
+    def curve(self) -> Curve | None:
+        """The run's revenue curve, once it is whole."""
+        return self.traced.curve if self.traced and self.traced.is_done else None
+
+    @property
+    def pinned_curve(self) -> Curve | None:
+        """The same of the pinned run."""
+        return self.pinned_traced.curve if self.pinned_traced and self.pinned_traced.is_done else None
 
     @property
     def pinned_now(self) -> Snapshot | None:
@@ -91,6 +104,8 @@ class View:
         yearly = self.snapshot.results.yearly
         for year in yearly.year[yearly.network_collapsed].head(1):
             labels.setdefault(year, []).append("Tariff at its ceiling")
+        if self.curve and self.curve.tipping_year:
+            labels.setdefault(self.curve.tipping_year, []).append("Tipping year")
         return tuple(Mark(year, ", ".join(words)) for year, words in sorted(labels.items()))
 
 

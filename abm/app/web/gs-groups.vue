@@ -8,7 +8,7 @@
           <th>Group</th><th class="optional">Homes</th>
           <template v-for="column in groups.columns">
             <th v-text="column"></th>
-            <th v-if="groups.compared" class="difference">against pinned</th>
+            <th v-if="groups.compared" class="difference">Difference</th>
           </template>
           <th class="optional">Of income</th>
         </tr>

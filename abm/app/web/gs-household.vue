@@ -22,6 +22,7 @@
             </tr>
           </tbody>
         </table>
+        <p v-for="note in home.cost_notes" :key="note" class="quiet" v-text="note"></p>
       </div>
       <div class="card reasons">
         <h3>Why it chose as it did</h3>
@@ -38,7 +39,7 @@
     <div v-if="weeks" :class="['charts', 'weeks', { outdated: !tab.weeks }]">
       <gs-chart v-for="(chart, place) in weeks" :key="place" :chart="chart"></gs-chart>
     </div>
-    <p class="quiet">In the weeks, use and charging stand above zero, and PV and discharging below it.</p>
+    <p class="quiet">In the weeks, use and charging stand above zero, and PV and discharging below it. Each week has its own scale.</p>
   </div>
 </template>
 

@@ -8,8 +8,8 @@
       <path d="M3 3h14v16H3z" fill="currentColor" /><path d="M6 6h3v3H6zM11 6h3v3h-3z" fill="white" opacity="0.8" />
     </symbol>
     <symbol id="gs-heat-pump" viewBox="0 0 20 20">
-      <rect x="1" y="2" width="18" height="16" rx="3" fill="#8C510A" />
-      <path d="M10 10V4a4 4 0 0 1 0 6h6a4 4 0 0 1-6 0v6a4 4 0 0 1 0-6H4a4 4 0 0 1 6 0z" fill="white" stroke="white" />
+      <rect x="0" y="1" width="20" height="18" rx="3" fill="#8C510A" />
+      <path d="M5 16c-3-4 3-8 0-12M10.5 16c-3-4 3-8 0-12M16 16c-3-4 3-8 0-12" stroke="white" stroke-width="2.2" fill="none" />
     </symbol>
     <symbol id="gs-car" viewBox="0 0 20 20">
       <path d="M0 14v-4l3-1 3-5h8l3 5 3 1v4z" fill="#0072B2" /><path d="M7 5.5h6L15 9H5z" fill="white" />

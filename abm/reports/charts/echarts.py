@@ -50,7 +50,9 @@ def _x_axis(chart: Chart, slots: list[float] | None) -> Json:
     }
     if slots is None:
         low, high = chart.x_range or ("dataMin", "dataMax")
-        return axis | {"type": "log" if chart.log_x else "value", "min": low, "max": high}
+        # The ends of a range are odd numbers, which ECharts would label.
+        axis["axisLabel"] |= {"showMinLabel": not chart.x_range, "showMaxLabel": not chart.x_range}
+        return axis | {"type": "log" if chart.log_x else "value", "logBase": 2, "min": low, "max": high}
     # `ticks` is no option of ECharts: the page labels these slots, and no others.
     ticks = {str(_nearest(slots, tick.at)): tick.label for tick in chart.x_ticks} or _round_ticks(chart, slots)
     labels = [f"{slot:g}" for slot in slots]
@@ -98,7 +100,7 @@ def _series(series: Series, slots: list[float] | None) -> Json:
             data = [{"value": point, "name": name} for point, name in zip(points, names, strict=True)]
             label = {"show": True, "position": "top", "formatter": "{b}", "color": INK}
             return common | {"type": "scatter", "data": data, "symbolSize": 11, "label": label, "z": 5}
-    few = sum(map(math.isfinite, series.y)) < _FEWEST_FOR_A_BARE_LINE
+    few = slots is not None and sum(map(math.isfinite, series.y)) < _FEWEST_FOR_A_BARE_LINE
     width = 2.2 if len(points) <= _MOST_FOR_A_THICK_LINE else 1.2
     look = {"lineStyle": {"type": _LINE_TYPES[series.kind], "width": width}, "showSymbol": few, "z": 4}
     symbol = {"symbol": "emptyCircle" if series.kind == "dotted" else "circle", "symbolSize": 7, "showAllSymbol": True}
