@@ -150,6 +150,7 @@ def test_downloads_are_current_repeat_the_run_and_load_back(page, busy, tmp_path
     repeated = abm.run(tmp_path / "scenario.toml", {"end_year": 2027}).yearly
     with zipfile.ZipFile(io.BytesIO(Path(results.value.path()).read_bytes())) as archive:
         pd.testing.assert_frame_equal(pd.read_csv(archive.open("yearly.csv")), repeated, check_dtype=False)
+        assert "report.html" in archive.namelist()
         ended = archive.read("scenario.toml").decode()
     assert repeated.network_eur_per_kwh.gt(0).tolist() == [False, True]
 
@@ -173,7 +174,7 @@ def test_downloads_are_current_repeat_the_run_and_load_back(page, busy, tmp_path
 
 
 @pytest.mark.filterwarnings("ignore::abm.InputWarning")
-def test_random_actions_leave_the_screen_with_the_run_that_a_reload_brings_back(page, busy, served):
+def test_random_actions_leave_the_screen_with_the_run_that_its_link_brings_back(page, busy, served, browser, server):
     luck = random.Random(4)
     actions = [
         lambda: slider(page, "Year").fill(str(luck.randint(2026, 2029))),
@@ -190,22 +191,25 @@ def test_random_actions_leave_the_screen_with_the_run_that_a_reload_brings_back(
         luck.choice(actions)()
     settle(page)
 
-    def on_screen():
+    def on_screen(page):
         boxes = [page.get_by_label(label, exact=True).input_value() for label in ("Households", "Seed", "Year")]
         levers = [slider(page, name).input_value() for name in ("Per kWh", "On the peak", "Prosumer fee")]
         return boxes, levers, page.locator(".runs").inner_text(), page.locator(".tiles").inner_text()
 
-    boxes, levers, runs, tiles = before = on_screen()
-    wish = address.wish_of(urlsplit(page.evaluate("location.href")).query, served)
+    boxes, levers, runs, tiles = before = on_screen(page)
+    query = urlsplit(page.evaluate("location.href")).query
+    wish = address.wish_of(query, served)
     assert wish.recipe.moves and wish.pin, "this seed no longer tries much"
     assert boxes == [str(wish.recipe.households), str(wish.recipe.seed), str(wish.year)]
     keys = {"network.volumetric_share": 100, "network.peak_share": 100, "network.prosumer_fee_eur": 1}
     assert levers == [f"{factor * wish.recipe.value(key, wish.year + 1):g}" for key, factor in keys.items()]
     yearly = abm.run(wish.recipe.scenario, {"end_year": wish.year}).yearly
     assert f"Mean bill\n{euros(yearly.mean_bill_eur.iloc[-1])}" in tiles and "Pinned" in runs
-    page.reload()
-    settle(page)
-    assert on_screen() == before
+    with opened(browser, server, f"/?{query}") as other:
+        assert on_screen(other) == before
+        press(other, "Unpin")
+        answered(other)
+    assert on_screen(page) == before, "two browser tabs share a run"
 
 
 def test_every_tab_fills_the_window_with_the_pin_and_the_year_in_view(page):
@@ -283,14 +287,18 @@ def test_the_keyboard_reaches_everything_and_text_stays_text(page):
     expect(page.locator(".weeks .chart")).to_have_count(2)
 
 
-def test_two_tabs_do_not_share_a_run_and_a_bad_address_says_so(page, browser, server):
-    press(page, "Step")
-    with opened(browser, server, "/?households=many") as other:
-        expect(other.get_by_role("alert")).to_contain_text("This address could not be used. Households must be")
-        expect(other.locator(".year")).to_have_text("2026")
-        expect(other.get_by_text("who pays for the grid?")).to_be_visible()
-    shows(page, "40 households", 2027)
+def test_a_question_sets_up_its_run_from_the_start_tab(page, busy, server):
     assert server.startswith("http://127.0.0.1:")
+    with busy():
+        press(page, "Step")
+        open_tab(page, "Start")
+        expect(page.get_by_text("who pays for the grid?")).to_be_visible()
+        page.get_by_role("button", name="Does an exit fee hold the spiral back?").press("Enter")
+        expect(page.locator("#network-exit_fee_eur")).to_contain_text("Moved: €5,000 from 2027")
+        expect(page.locator(".description")).to_contain_text("A stress test, not a forecast")
+        page.get_by_label("Scenario").select_option("served")
+        press(page, "Unpin")
+    shows(page, "40 households", 2026)
 
 
 def test_a_busy_port_is_an_input_error():

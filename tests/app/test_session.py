@@ -160,3 +160,9 @@ def test_every_question_sets_up_a_run_of_the_present_size(served):
         wish = idle.state.wish
         assert not idle.state.problem and wish.tab in TABS and not wish.recipe.idle_settings
         assert (wish.recipe.scenario.households, wish.recipe.source.key) == (40, question.scenario)
+
+
+def test_a_bad_address_says_so_and_starts_as_served(served):
+    state = session.Session(served, "households=many", lambda _state: None, print).state
+    assert state.problem.startswith("This address could not be used. Households must be")
+    assert (state.wish.recipe, state.wish.tab) == (served, "start")
