@@ -7,7 +7,7 @@ import pytest
 
 from abm.energy.pv import REFERENCE_PLANE, pv_yield_kwh_per_kwp
 from abm.errors import InputError
-from abm.inputs.reading.weather_year import read_weather
+from abm.inputs.reading.weather_year import WeatherFile, read_weather
 from abm.inputs.reference_weather import reference_weather
 
 PLANES = [REFERENCE_PLANE, (35, 90), (35, 270)]
@@ -15,7 +15,8 @@ PLANES = [REFERENCE_PLANE, (35, 90), (35, 270)]
 
 @pytest.fixture(scope="module")
 def de_bilt(real_data):
-    return {year: read_weather(real_data / "knmi/uurgeg_260_2011-2020.zip", year) for year in range(2012, 2017)}
+    file = WeatherFile(real_data / "knmi/uurgeg_260_2011-2020.zip")
+    return {year: file.year(year) for year in range(2012, 2017)}
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,7 @@ def split(source: Source, sheet: Sheet, bare_numbers: bool = False) -> Rows:
 
 def _split(source: Source, lines: Texts, numbers: Ints, separator: str, bare_numbers: bool) -> Rows:
     is_comment = _comments(lines)
-    quoted = not separator and bool(matches(lines, '"').any())
+    quoted = not separator and bool(pc.any(pc.match_substring(lines, '"')).as_py())
     separator = separator or _separator(lines.filter(~is_comment), bare_numbers)
     if separator == " ":
         lines, mark = pc.replace_substring_regex(pc.utf8_trim(lines, _BLANKS), f"[{_BLANKS}]+", SPLIT), SPLIT

@@ -88,8 +88,11 @@ def find_layout(source: Source, rows: Rows, expected: Collection[str] = (), is_s
                     raise source.error(f"line {rows.lines[first]}: {name[:60]} is given in {unit}. Convert it.")
             first += 1
     names = [] if header is None else _names(top[header], below)
-    body = _without_repeats(source, rows, np.arange(first, len(rows.lines)), top[:first], header, shape)
-    body = _without_totals(source, rows, _without_footer(source, rows, body, shape), shape)
+    is_keyed = _is_keyed(rows, shape)
+    body: Ints = np.arange(first, len(rows.lines))
+    body = _without_repeats(source, rows, body, is_keyed[body], top[:first], header, shape)
+    body = _without_footer(source, rows, body, is_keyed[body], shape)
+    body = _without_totals(source, rows, body, is_keyed[body], shape)
     if not len(body):
         raise source.error(f"line {rows.lines[header or 0]}: a header, but no values below it.")
     titles = ["\t".join(row).strip()[:5000] for at, row in enumerate(top[:first]) if at != header]
@@ -167,12 +170,13 @@ def _names(header: list[str], below: list[list[str]]) -> list[str]:
     return [" ".join(row[at] for row in parts if at < len(row) and row[at]) for at in range(len(header))]
 
 
-def _is_keyed(rows: Rows, body: Ints, shape: _Shape) -> Bools:
-    return matches(rows.column(shape.key, body), rf"^[-+]?\d|{NUMBER_LIKE}|{DATE_LIKE}") & ~rows.is_comment[body]
+def _is_keyed(rows: Rows, shape: _Shape) -> Bools:
+    keys = rows.column(shape.key, np.arange(len(rows.lines)))
+    return matches(keys, rf"^[-+]?\d|{NUMBER_LIKE}|{DATE_LIKE}") & ~rows.is_comment
 
 
 def _without_repeats(
-    source: Source, rows: Rows, body: Ints, above: list[list[str]], header: int | None, shape: _Shape
+    source: Source, rows: Rows, body: Ints, is_keyed: Bools, above: list[list[str]], header: int | None, shape: _Shape
 ) -> Ints:
     """Leave out comments, and the titles and headers of files that were joined."""
 
@@ -184,9 +188,10 @@ def _without_repeats(
     firsts = [row[0].lstrip("# ").lower() for row in above] + list(names)
     starts = "|".join(re.escape(first[:12]).replace("\\ ", " ") for first in set(firsts) if first.isascii())
     heads = rows.column(0, body)
-    is_data = _is_keyed(rows, body, shape) & ~matches(heads, "^[a-z]")
-    suspects = ~is_data & matches(heads, f"^[# ]*({starts})|[^ -~]")
-    for at in np.flatnonzero(suspects)[: 100 * MAX_TITLE_LINES]:
+    is_data = is_keyed & ~matches(heads, "^[a-z]")
+    others = np.flatnonzero(~is_data)
+    suspects = others[matches(heads.take(others), f"^[# ]*({starts})|[^ -~]")]
+    for at in suspects[: 100 * MAX_TITLE_LINES]:
         row = words(rows.row(body[at]))
         is_repeat[at] = row in known
         if len(names) > 1 and row not in known and 2 * len(set(row) & set(names)) > len(names):
@@ -197,9 +202,9 @@ def _without_repeats(
     return body[~is_comment]
 
 
-def _without_totals(source: Source, rows: Rows, body: Ints, shape: _Shape) -> Ints:
+def _without_totals(source: Source, rows: Rows, body: Ints, is_keyed: Bools, shape: _Shape) -> Ints:
     """Leave out rows that say 'total' where the others have their time. In a column of labels it names a series."""
-    is_total, is_keyed = np.zeros(len(body), bool), _is_keyed(rows, body, shape)
+    is_total = np.zeros(len(body), bool)
     for at in range(shape.key + 2) if shape.key_is_date and len(body) else []:
         cells = rows.column(at, body)
         holds_times = matches(cells.take(spread(len(body))), f"{DATE_LIKE}|{TIME_LIKE}").mean() > 0.5
@@ -208,8 +213,8 @@ def _without_totals(source: Source, rows: Rows, body: Ints, shape: _Shape) -> In
     return body[~is_total]
 
 
-def _without_footer(source: Source, rows: Rows, body: Ints, shape: _Shape) -> Ints:
-    keyed = np.flatnonzero(_is_keyed(rows, body, shape))
+def _without_footer(source: Source, rows: Rows, body: Ints, is_keyed: Bools, shape: _Shape) -> Ints:
+    keyed = np.flatnonzero(is_keyed)
     if not len(keyed) or shape.filled == 1 or len(body) - keyed[-1] > MAX_TITLE_LINES:
         return body
     for at in range(keyed[-1] + 1, len(body)):
