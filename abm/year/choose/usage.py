@@ -10,7 +10,7 @@ from abm.energy.dispatch import HomeDispatch
 from abm.state.commons import OWN
 from abm.threads import in_threads
 from abm.year.choose.view import View
-from abm.year.conditions.signals import control_for, signals_of
+from abm.year.conditions.signals import control_for, signals_of, steering_only
 from abm.year.conditions.stage import Conditions
 from abm.year.homes import prosumers, systems_of
 from abm.year.loads import Loads
@@ -26,9 +26,11 @@ def usage_of(now: Conditions, view: View, loads: Loads, homes: Ints, tariff: Tar
     on_import, on_export = hours.weights()
     signals, signal_of_kind = signals_of(now.settings, tariff, hours)
     loads = answering(loads, homes, signals, signal_of_kind[kind], kit.pv_kwp[homes])
+    systems = systems_of(now, view.sample, kit, view.customers).take(homes)
+    has_battery = np.greater(systems.usable_kwh, 0)
+    signals = steering_only(signals, signal_of_kind[kind[has_battery]])
     control, control_of_kind = control_for(now.settings, signals, signal_of_kind)
     sites = loads.sites.take(homes)._replace(signal=control_of_kind[kind])
-    systems = systems_of(now, view.sample, kit, view.customers).take(homes)
     dispatch = HomeDispatch(loads.profiles, sites, systems, now.settings.battery.efficiency, control)
 
     def run(first: int) -> Hourly:

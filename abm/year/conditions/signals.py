@@ -57,6 +57,11 @@ def control_for(settings: Scenario, signals: Sequence[Signal], signal_of_meter: 
     return control, place[signal_of_meter]
 
 
+def steering_only(signals: Sequence[Signal], numbers: Ints) -> list[Signal]:
+    """Return the signals with only these left to steer batteries. Plans are slow to make, and most have no battery."""
+    return [signal if number in numbers else signal._replace(steers=False) for number, signal in enumerate(signals)]
+
+
 def mean_eur_per_kwh(tariff: Tariff, hours: Hours, shape: Floats) -> Floats:
     """Return what one more kWh costs each meter, if it is spread over the hours like a shape that sums to one."""
     margins = _margins(tariff)

@@ -52,7 +52,8 @@ def operate(
     if tariffs:
         kinds, kind = customers.kinds(rules)
         tariff = tariffs.of(kinds)
-        loads, control = answer_tariff(rules, hours, tariff, kind, loads, kit, customers.mode)
+        has_battery = np.greater(systems.usable_kwh, 0)
+        loads, control = answer_tariff(rules, hours, tariff, kind, loads, kit, customers.mode, has_battery)
         hourly_export = tariff.supply.hourly_export[kind] > 0
     sites = loads.sites
     profiles = loads.profiles
