@@ -7,6 +7,7 @@ from typing import Any
 import ipyvue
 import solara
 import traitlets
+from solara.server.kernel_context import without_context
 
 from abm.app import server, sources
 from abm.app.recipe import Recipe
@@ -33,7 +34,10 @@ class App(ipyvue.VueTemplate):
         super().__init__()
         served = server.served[0] if server.served else Recipe.of(sources.shipped(DEFAULT_SCENARIO))
         self._screen = Screen()
-        self.session = Session(served, query, self._show, self._hand_over)
+        # Solara ties a new thread to its page, and one that starts after the page has closed hangs every pool of
+        # threads in the process. The worker starts such threads in each step, so it must belong to no page.
+        with without_context():
+            self.session = Session(served, query, self._show, self._hand_over)
 
     def vue_submit(self, message: dict[str, Any], buffers: list[memoryview] | None = None) -> None:
         """Take an action from the page. A file's content comes as a buffer."""

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from abm.app import session, tracer
@@ -16,7 +17,8 @@ def held(job):
     change = perform(job)
     while gate.exists():
         time.sleep(0.01)
-    return change
+    with ThreadPoolExecutor(1) as pool:  # as a step does on more than one core
+        return pool.submit(lambda: change).result()
 
 
 session.perform = held

@@ -207,9 +207,16 @@ def test_random_actions_leave_the_screen_with_the_run_that_its_link_brings_back(
     assert f"Mean bill\n{euros(yearly.mean_bill_eur.iloc[-1])}" in tiles and "Pinned" in runs
     with opened(browser, server, f"/?{query}") as other:
         assert on_screen(other) == before
-        press(other, "Unpin")
-        answered(other)
+        with busy():
+            enter(other, "Seed", "99")
+            expect(other.locator(".busy")).to_contain_text("Drawing")
+            other.goto("about:blank")
+            page.wait_for_timeout(500)  # for the server to hear of it
     assert on_screen(page) == before, "two browser tabs share a run"
+
+    # A tab that was left in the middle of a job must not hold up the others.
+    enter(page, "Seed", "3")
+    shows(page, "seed 3", 2026)
 
 
 def test_every_tab_fills_the_window_with_the_pin_and_the_year_in_view(page):

@@ -4,20 +4,35 @@ Run it from the project's root, with Chromium on the PATH: python -m tests.bench
 With a path, as in python -m tests.benchmarks.app docs/images/app.png, it takes the README's picture instead.
 """
 
+import io
 import statistics
 import sys
 import time
+from typing import NamedTuple
 
 import psutil
+from PIL import Image
 
-from tests.app.browser import chromium, open_tab, opened, press, serving, settle, slider
+from tests.app.browser import chromium, opened, press, serving, settle, slider
 
 # The app simulates a year ahead while a visitor looks, so the time of a step depends on the pause before it.
 LOOKING_SECONDS = 2
-PICTURE = "/?scenario=spiral-stress&lever=2032:network.exit_fee_eur:5000&until=2044&pin.scenario=spiral-stress"
+PICTURE = (
+    "/?scenario=spiral-stress&lever=2028:network.exit_fee_eur:5000&until=2038&tab=network"
+    "&pin.scenario=spiral-stress&pin.until=2038"
+)
 
 
-def step_seconds(page, year, pause_seconds):
+class Step(NamedTuple):
+    seconds: float  # from the click to the redrawn page
+    cpu_seconds: float  # of the server, with what it did in the pause before
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s ({self.cpu_seconds:.2f} s of CPU)"
+
+
+def step(page, server, year, pause_seconds):
+    cpu_before = sum(server.cpu_times()[:2])
     time.sleep(pause_seconds)
     start = time.perf_counter()
     page.evaluate(
@@ -29,18 +44,19 @@ def step_seconds(page, year, pause_seconds):
         }""",
         year,
     )
-    return time.perf_counter() - start
+    return Step(time.perf_counter() - start, sum(server.cpu_times()[:2]) - cpu_before)
 
 
-def steps(browser, address, pause_seconds):
+def steps(browser, address, server, pause_seconds):
     with opened(browser, address, "/?tab=overview") as page:
-        seconds = [step_seconds(page, year, pause_seconds) for year in range(2027, 2046)]
+        taken = [step(page, server, year, pause_seconds) for year in range(2027, 2046)]
         time.sleep(LOOKING_SECONDS)
         slider(page, "Per kWh").fill("50")
-        after_move = step_seconds(page, 2046, pause_seconds)
+        after_move = step(page, server, 2046, pause_seconds)
+    median = Step(*map(statistics.median, zip(*taken, strict=True)))
     print(
-        f"A step with redraw after a pause of {pause_seconds} s: median {statistics.median(seconds):.2f} s, "
-        f"longest {max(seconds):.2f} s, and {after_move:.2f} s after a lever was moved in 2045"
+        f"A step with redraw after a pause of {pause_seconds} s: median {median}, longest {max(taken)}, "
+        f"and {after_move} after a lever was moved in 2045. The machine's load was {psutil.getloadavg()[0]:.1f}."
     )
 
 
@@ -58,11 +74,10 @@ def resets(browser, address, server):
 
 def picture(browser, address, path):
     with opened(browser, address, PICTURE) as page:
-        page.set_viewport_size({"width": 1600, "height": 900})
-        open_tab(page, "Overview")
+        page.set_viewport_size({"width": 1760, "height": 880})
         page.mouse.move(0, 0)
         page.wait_for_timeout(1000)
-        page.screenshot(path=path)
+        Image.open(io.BytesIO(page.screenshot())).quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
 def main():
@@ -70,9 +85,10 @@ def main():
         if sys.argv[1:]:
             picture(browser, address, sys.argv[1])
             return
-        resets(browser, address, psutil.Process(process.pid))
+        server = psutil.Process(process.pid)
+        resets(browser, address, server)
         for pause_seconds in (LOOKING_SECONDS, 0):
-            steps(browser, address, pause_seconds)
+            steps(browser, address, server, pause_seconds)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import math
 import pandas as pd
 import pytest
 
-from abm.reports import style
+from abm.reports import figures, style
 from abm.reports.charts import of_run
 from abm.reports.charts.chart import Chart, Mark, Series
 from abm.reports.charts.common import bar_chart, on_one_scale
@@ -77,3 +77,9 @@ def test_the_parts_add_up_to_the_tables(baseline):
 
 def test_off_the_grid_and_over_a_limit_differ_in_colour():
     assert SERIES["over_limit"][1] not in {SERIES[key][1] for key in ("off_grid", "island", "heat_pump")}
+
+
+def test_the_report_shows_a_transformers_worst_day_for_import(baseline):
+    with style.styled():
+        titles = [axes.get_title(loc) for axes in figures.winter_day(baseline).axes for loc in ("left", "center")]
+    assert f"Worst day for import in {baseline.scenario.end_year}, by hour" in titles

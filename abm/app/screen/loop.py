@@ -84,7 +84,7 @@ def _progress(own: Traced, pinned: Traced | None) -> Json | None:
 def _sample(view: View) -> str:
     households = DESIGN.households_of(view.recipe.scenario)
     return (
-        f"To be quick, the curve is traced on {households:,} households. Near the tipping point, so few can give "
-        "another verdict than a large sample. The run also met other tariffs on its way, so it need not lie on the "
+        f"To be quick, the curve is traced on {households:,} households. Near the tipping point, a larger sample "
+        "may give another verdict. The run also met other tariffs on its way, so it need not lie on the "
         "curve. Before you quote a verdict, use the command “spiral”, which gives margins."
     )

@@ -34,12 +34,12 @@
           <li v-if="!home.reasons.length" class="quiet">It has not reconsidered yet. Each year only some homes do.</li>
         </ol>
       </div>
-      <gs-chart :chart="tab.charts[0]"></gs-chart>
     </div>
     <div v-if="weeks" :class="['charts', 'weeks', { outdated: !tab.weeks }]">
       <gs-chart v-for="(chart, place) in weeks" :key="place" :chart="chart"></gs-chart>
     </div>
     <p class="quiet">In the weeks, use and charging stand above zero, and PV and discharging below it. Each week has its own scale.</p>
+    <gs-chart :chart="tab.charts[0]"></gs-chart>
   </div>
 </template>
 

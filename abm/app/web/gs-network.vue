@@ -9,7 +9,7 @@
         </li>
         <li><svg class="icon" style="color: #999"><use href="#gs-rented"></use></svg>Rented</li>
         <li><i class="halo"></i>Changed this year</li>
-        <li><i class="frame"></i>The home on the next tab</li>
+        <li><i class="frame"></i>Chosen home</li>
         <li><svg class="icon"><use href="#gs-heat-pump"></use></svg>Heat pump</li>
         <li><svg class="icon"><use href="#gs-car"></use></svg>Car</li>
         <li><i class="wire trading"></i><svg class="icon"><use href="#gs-trade"></use></svg>Trades locally</li>
