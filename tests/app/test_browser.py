@@ -210,8 +210,8 @@ def test_random_actions_leave_the_screen_with_the_run_that_its_link_brings_back(
         with busy():
             enter(other, "Seed", "99")
             expect(other.locator(".busy")).to_contain_text("Drawing")
-            other.goto("about:blank")
-            page.wait_for_timeout(500)  # for the server to hear of it
+            with other.expect_response(re.compile("/close/")):  # the server has then let go of the page
+                other.evaluate("dispatchEvent(new Event('beforeunload'))")
     assert on_screen(page) == before, "two browser tabs share a run"
 
     # A tab that was left in the middle of a job must not hold up the others.
