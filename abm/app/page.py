@@ -34,8 +34,8 @@ class App(ipyvue.VueTemplate):
         super().__init__()
         served = server.served[0] if server.served else Recipe.of(sources.shipped(DEFAULT_SCENARIO))
         self._screen = Screen()
-        # Solara ties a new thread to its page, and one that starts after the page has closed hangs every pool of
-        # threads in the process. The worker starts such threads in each step, so it must belong to no page.
+        # Solara ties a new thread to its page, and if the page closes just as one starts, every pool of threads
+        # in the process hangs. The worker starts such threads in each step, so it must belong to no page.
         with without_context():
             self.session = Session(served, query, self._show, self._hand_over)
 
