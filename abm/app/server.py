@@ -1,6 +1,8 @@
 """Serving the app. Solara reads its settings from the environment when it is first imported."""
 
 import errno
+import gc
+import logging
 import os
 import socket
 import warnings
@@ -50,5 +52,10 @@ def serve(
     SpiralModel(scenario).step()  # faults in its files show here, and the kernels compile before the first visitor
     from solara.server.starlette import app
 
+    gc.collect()
+    gc.freeze()  # what is loaded by now stays, so the sweeper need not search it
     ready()
-    uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)).run([listener])
+    try:
+        uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)).run([listener])
+    finally:
+        logging.getLogger("abm.app").setLevel(logging.CRITICAL)  # a step that the exit cuts short is no fault

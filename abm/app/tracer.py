@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from abm.app.recipe import Recipe
+from abm.app.sweeper import SWEEPER
 from abm.experiments.curve.design import CurveDesign
 from abm.experiments.curve.run import Outcomes, beside_peak, curve_of, has_curve, keep
 from abm.experiments.curve.tables import Curve
@@ -41,6 +42,7 @@ def tracing(recipe: Recipe) -> Iterator[Traced]:
         level = levels[len(outcomes)]
         (held,) = DESIGN.runs(scenario, level)
         model = SpiralModel(held)
+        SWEEPER.note(model)
         while model.running:
             yield traced
             model.step()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from abm.app.recipe import Recipe, Run
 from abm.app.snapshot import Snapshot
+from abm.app.sweeper import SWEEPER
 from abm.model import SpiralModel
 
 # Besides the start, models are kept at even distances: so many, and with so many homes in all, at most.
@@ -67,6 +68,7 @@ class Track:
     def _build(self, recipe: Recipe) -> None:
         start = Position(recipe.unmoved(), SpiralModel(recipe.unmoved().scenario), None)
         self._slots = {start.year: start}
+        SWEEPER.note(start.model)
 
     def _fork(self, purpose: str, here: Position, recipe: Recipe) -> None:
         coming = here.year + 1
@@ -74,10 +76,13 @@ class Track:
         self._slots[purpose] = Position(recipe.until(coming), fork, here.snapshot)
         if purpose == "run":
             self._slots[_BEFORE_THE_LAST_MOVE] = here
+        SWEEPER.note(fork)
 
     def _step(self, purpose: str, here: Position) -> None:
         del self._slots[purpose]  # a step that fails leaves its model half done
         model = here.model.fork() if here in self._slots.values() else here.model
+        if model is not here.model:
+            SWEEPER.note(model)
         model.step()
         run = Run(here.recipe, here.year + 1)
         reached = Position(here.recipe, model, Snapshot.after(here.snapshot, run, model.results()))
