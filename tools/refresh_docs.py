@@ -28,7 +28,7 @@ COLUMNS = {
 def main() -> None:
     """Run every shipped scenario, and rewrite the pages."""
     (DOCS / "settings.md").write_text(reference_markdown(), encoding="utf-8")
-    rows = [["In 2050", *COLUMNS, "Collapse"], ["---"] * (len(COLUMNS) + 2)]
+    rows = [["In 2050", *COLUMNS, "At the ceiling"], ["---"] * (len(COLUMNS) + 2)]
     for name in shipped_names():
         if abm.load_scenario(name).end_year != 2050:
             continue

@@ -1,5 +1,7 @@
 """The revenue curve: against a case solved on paper, and on formulas whose verdicts are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from abm.experiments.curve.design import CurveDesign
 from abm.experiments.curve.report import curve_chart, curve_findings
 from abm.experiments.curve.run import Held, keep, revenue_curve
 from abm.experiments.runner import Failure, Runner
+from abm.experiments.spiral.report import spiral_findings
 from abm.experiments.sweep.report import sweep_page
 from abm.reports.findings import findings
 from tests.toy import FREE_TO_LEAVE, TOY_GRID, LeaveAbove
@@ -56,6 +59,18 @@ def test_a_run_just_past_the_tipping_point_runs_away_and_one_just_short_of_it_se
     scenario = abm.load_scenario(results.scenario, {"end_year": 2026})
     curve = revenue_curve(scenario, CurveDesign.of(), own_code={"rule": RULE})
     assert curve.verdict[0] == ("runaway" if runs_away else "amplifying")
+
+
+def test_making_up_deficits_at_once_can_throw_a_stable_tariff_over_and_the_report_says_so(toy):
+    """On paper, that happens from 96.5 % of the tipping cost."""
+    eager = {"network.cost_eur_per_household": 0.985 * 1150**2 / 2000, "network.correction_share": 1, "end_year": 2040}
+    thrown = abm.run("nl-frozen-demand", TOY | eager, rule=RULE).yearly
+    assert thrown.offgrid_share.iloc[-1] == 1
+
+    def said(result):
+        return " ".join(finding.headline for finding in spiral_findings(result))
+
+    assert "overshot" in said(replace(toy, yearly=thrown)) and "overshot" not in said(toy)
 
 
 def test_the_report_leads_with_the_curve_and_saves_its_tables(toy, tmp_path):

@@ -101,7 +101,7 @@ def _payers(comparison: ComparisonTables) -> pd.DataFrame:
     written = [with_interval(euros, row.change_eur, row.high) for row in winners.itertuples()]
     table = winners.assign(written=written).pivot(index="group", columns="scenario", values="written")
     shown = [group for group in _PAYERS if group in table.index]
-    return table.reindex(index=shown, columns=list(comparison.scenarios)).fillna("").rename(index=GROUPS)
+    return table.reindex(index=shown, columns=list(comparison.scenarios)).astype(object).fillna("").rename(index=GROUPS)
 
 
 def grid_figure(comparison: ComparisonTables) -> Figure:

@@ -14,7 +14,7 @@ from abm.experiments.curve.report import (
     outlook_charts,
     payers_chart,
 )
-from abm.experiments.curve.tables import Curve
+from abm.experiments.curve.tables import SETTLING, Curve
 from abm.experiments.spiral.tables import CHANNELS, NUDGE_SHARE, SpiralTables
 from abm.reports.charts.chart import Chart
 from abm.reports.charts.static import draw
@@ -52,11 +52,24 @@ def _of_the_run(result: SpiralTables) -> list[Finding]:
     }
     held_by = " and ".join(name for name, acts in brakes.items() if acts)
     detail = f"It is held back by {held_by}. The verdict does not depend on that." if held_by else ""
-    level = times(1 + last.network_uplift_share)
+    level = 1 + last.network_uplift_share
     return [
-        Finding(f"The run itself ends {last.year} at {level} the plain tariff.", detail),
+        Finding(f"The run itself ends {last.year} at {times(level)} the plain tariff.", detail),
+        *_overshoot(result, level),
         *rebate_finding(last, settings),
     ]
+
+
+def _overshoot(result: SpiralTables, run_level: float) -> list[Finding]:
+    """A tariff that could settle may still be thrown past the point of no return."""
+    last = result.outlook.iloc[-1]
+    if last.verdict not in SETTLING or not run_level > last.peak_level:
+        return []
+    detail = (
+        f"The revenue peaks at {times(last.peak_level)}. A sudden shock can throw a tariff that far, and so can making "
+        "up a deficit at once (network.correction_share). A cap on its yearly rise lets it approach from below."
+    )
+    return [Finding("The run has overshot the peak of the curve, so it may not settle after all.", detail)]
 
 
 def _of_the_suppliers(result: SpiralTables) -> list[Finding]:
