@@ -39,6 +39,7 @@ def test_each_item_worked_by_hand(netted, export_kwh, supply, tax, pay):
                 "platform_fee",
                 "network_peak",
                 "network_prosumer",
+                "network_discount",
                 "social_discount",
                 "feed_in_support",
             ],
@@ -88,6 +89,12 @@ HOURLY = SupplyPrices(100, 0.02, -0.01, 0, 1, 1)
 def test_each_lever_worked_by_hand(changes, extra_eur):
     assert bill_eur(tariff(0), HOME) == pytest.approx(1.2 * (100 + 240 - 30 + 300 + 100 + 180 - 500))
     assert bill_eur(tariff(0)._replace(**changes), HOME) - bill_eur(tariff(0), HOME) == pytest.approx(extra_eur)
+
+
+def test_only_a_home_that_may_be_throttled_gets_the_discount():
+    offered = tariff(0)._replace(terms=PvTerms(throttle_discount_eur=126))
+    assert bill_eur(offered, HOME) == bill_eur(tariff(0), HOME)
+    assert bill_eur(offered, HOME._replace(throttled=1)) - bill_eur(offered, HOME) == pytest.approx(-1.2 * 126)
 
 
 def test_the_ledger_turns_negative_payments_round_and_refuses_nan():

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import abm
+from abm.experiments.comparison.memo import memo_html
+from abm.experiments.comparison.wording import INDICATORS
 from abm.probes import faced_quotes, standard_bill, trial
 from tests.toy import LEAST_CURVE
 
@@ -55,6 +59,30 @@ def test_the_need_for_investment_and_the_groups_by_appliance_are_those_of_the_ru
     change_eur = result.winners.set_index("group").change_eur
     assert change_eur["with_car"] > 0 > change_eur["without_car"]  # a rate per kWh falls on those who draw more
     assert result.winter_day.query("scenario == 'nl-baseline'").set_index("hour").kw_per_home.idxmax() in range(17, 23)
+
+    def memo(clear):
+        table = result.differences.assign(difference=-2e9, low=-3e9)
+        table["high"] = np.where(table.indicator.isin(clear), -1e9, 1e9)
+        return memo_html(replace(result, differences=table))
+
+    assert "lowers the investment that the grid needs by €2.0 bn" in memo(["grid_need_eur"])
+    assert "above the transformers by €2.0 bn, but the seeds cannot tell" in memo(["upstream_need_eur"])
+    assert memo([]).count("makes no clear difference") == 2
+
+
+@pytest.mark.parametrize(
+    ("indicator", "difference", "margin", "written"),
+    [
+        ("grid_need_eur", 4e9, 5.66e8, "+€4.0 ± 0.6 bn"),
+        ("grid_need_eur", -9.07e8, 4.4e9, "-€0.9 ± 4.4 bn"),
+        ("system_cost_eur", 1.04e9, 5.6e7, "+€1.04 ± 0.06 bn"),
+        ("mean_bill_eur", -0.2, 3, "€0 ± 3"),
+        ("pv_share", 0.069, 0.004, "+6.9 ± 0.4 pt"),
+        ("co2_kt", 0.25, 0.004, "+250 ± 4 t"),
+    ],
+)
+def test_a_difference_and_its_margin_share_one_unit(indicator, difference, margin, written):
+    assert INDICATORS[indicator].change(difference, margin) == written
 
 
 def test_two_countries_compare_without_winners(tmp_path):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from abm import __version__
 from abm.experiments.comparison.tables import ComparisonTables
-from abm.experiments.comparison.wording import GROUPS, difference_of, indicator_table, with_interval
+from abm.experiments.comparison.wording import GROUPS, cost_change_of, difference_of, indicator_table
 from abm.experiments.outputs import drawn_in
 from abm.reports.page import Image, render
 from abm.reports.palette import GREY
@@ -62,15 +62,22 @@ def _in_short(comparison: ComparisonTables, label: str) -> list[Finding]:
     """Say only what the seeds can tell."""
     end = next(iter(comparison.scenarios.values())).end_year
 
-    def moves(indicator: str, year: object, what: str, per: str = "") -> str:
+    def moves(indicator: str, year: object, what: str) -> str | None:
         row = difference_of(comparison, label, indicator, year)
         if row.low <= 0 <= row.high:
-            return f"makes no clear difference to {what}"
-        return f"{'raises' if row.difference > 0 else 'lowers'} {what} by {euros(abs(row.difference))}{per}"
+            return None
+        return f"{'raises' if row.difference > 0 else 'lowers'} {what} by {euros(abs(row.difference))}"
 
     grid = moves("grid_need_eur", end, "the investment that the grid needs")
-    whole = moves("system_cost_eur", "mean", "the total system cost", " a year")
-    return [Finding(f"{label} {grid}.", f"With that counted, it {whole}."), *pool_transfer(comparison, label)]
+    if grid is None:
+        above = moves("upstream_need_eur", end, "the investment above the transformers")
+        below = moves("low_voltage_need_eur", end, "the investment in low voltage")
+        part = " and ".join(filter(None, [above, below]))
+        grid = f"{part}, but the seeds cannot tell what it does to the whole grid" if part else None
+    grid = grid or "makes no clear difference to the investment that the grid needs"
+    whole = moves("system_cost_eur", "mean", "the yearly system cost")
+    whole = whole or "makes no clear difference to the system cost"
+    return [Finding(f"{label} {grid}.", f"With the grid counted, it {whole}."), *pool_transfer(comparison, label)]
 
 
 def pool_transfer(comparison: ComparisonTables, label: str) -> list[Finding]:
@@ -90,15 +97,15 @@ def pool_transfer(comparison: ComparisonTables, label: str) -> list[Finding]:
             f"Under {label}, a home outside a pool pays the grid operator {pays(outside)} in {end}, and one in a "
             f"pool {pays(inside)}.",
             f"Pools hold {inside.homes_share:.0%} of homes. They also pay for their own cables, so over all years "
-            f"their full cost changes by {with_interval(euros, inside.change_eur, inside.high)} a year, and that of "
-            f"the others by {with_interval(euros, outside.change_eur, outside.high)}.",
+            f"their full cost changes by {cost_change_of(inside)} a year, and that of "
+            f"the others by {cost_change_of(outside)}.",
         )
     ]
 
 
 def _payers(comparison: ComparisonTables) -> pd.DataFrame:
     winners = comparison.winners
-    written = [with_interval(euros, row.change_eur, row.high) for row in winners.itertuples()]
+    written = [cost_change_of(row) for row in winners.itertuples()]
     table = winners.assign(written=written).pivot(index="group", columns="scenario", values="written")
     shown = [group for group in _PAYERS if group in table.index]
     return table.reindex(index=shown, columns=list(comparison.scenarios)).astype(object).fillna("").rename(index=GROUPS)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from abm.experiments.comparison.memo import MEMO, grid_figure, memo_html, pool_transfer
 from abm.experiments.comparison.tables import NOTICED_EUR, ComparisonTables
-from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table, signed
+from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table, signed_euros
 from abm.experiments.outputs import drawn_in
 from abm.reports.page import Image, Page, Section
 from abm.reports.style import GREY, cycled, figure_legend, finish, panels
@@ -20,6 +20,7 @@ _DRAWN = [
     *("mean_electricity_cost_eur", "cross_subsidy_eur", "energy_poverty_share", "import_kw_per_home", "grid_need_eur"),
     *("overload_cost_eur", "public_cost_eur", "system_cost_eur", "co2_kt"),
 ]
+_SHORT_TITLES = {"cross_subsidy_eur": "Cross-subsidy", "heat_pump_share": "New heat pumps"}
 # These are sums over the years so far, of which a mean says little.
 _SO_FAR = ("grid_need_eur", "low_voltage_need_eur", "reinforcement_backlog_eur", "upstream_need_eur")
 
@@ -72,8 +73,8 @@ def _who(winners: pd.DataFrame, label: str) -> str:
     everyone, best, worst = groups.loc["all"], groups.change_eur.idxmin(), groups.change_eur.idxmax()
     return (
         f"{everyone.winner_share:.0%} of homes gain and {everyone.loser_share:.0%} lose. The group that fares best is "
-        f"“{GROUPS[str(best)]}” ({signed(euros, groups.change_eur[best])} a year), and worst “{GROUPS[str(worst)]}” "
-        f"({signed(euros, groups.change_eur[worst])})."
+        f"“{GROUPS[str(best)]}” ({signed_euros(groups.change_eur[best])} a year), and worst “{GROUPS[str(worst)]}” "
+        f"({signed_euros(groups.change_eur[worst])})."
     )
 
 
@@ -93,7 +94,7 @@ def _paths(comparison: ComparisonTables) -> Figure:
                 own.year, factor * own.difference, lw=2, label=policy, marker="o" if len(own) < 3 else "", **look
             )
         panel.axhline(0, color=GREY, lw=0.8, zorder=1)
-        finish(panel, label.replace(" from a home without PV", ""), unit)
+        finish(panel, _SHORT_TITLES.get(name, label), unit)
     figure_legend(figure, axes[0])
     return figure
 

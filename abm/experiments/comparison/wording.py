@@ -9,34 +9,55 @@ from abm.experiments.comparison.tables import ComparisonTables
 from abm.reports.palette import SERIES
 from abm.reports.wording import euros, percent
 
-Write = Callable[[float], str]
-
 
 class Indicator(NamedTuple):
     """How one is written, and drawn."""
 
     label: str
-    level: Write
-    change: Write
+    level: Callable[[float], str]
+    change: Callable[[float, float], str]  # of a difference and half of its interval
     unit: str
     factor: float = 1
 
 
-def _share(label: str) -> Indicator:
-    return Indicator(label, percent, lambda share: f"{100 * share:.1f} pt", "points", 100)
+def _with_margin(value: float, margin: float, digits: int, unit: str, currency: str = "") -> str:
+    """Both get one unit, so that they can be compared. A difference that rounds to zero gets no sign."""
+    sign = "" if round(value, digits) == 0 else "+" if value > 0 else "-"
+    return f"{sign}{currency}{abs(value):,.{digits}f} ± {margin:,.{digits}f} {unit}".strip()
 
 
-def _euros(label: str, unit: str = "euros a year") -> Indicator:
-    return Indicator(label, euros, euros, unit)
-
-
-def _power(label: str) -> Indicator:
-    return Indicator(label, "{:.2f} kW".format, "{:.2f} kW".format, "kW")
+def euros_change(value_eur: float, margin_eur: float) -> str:
+    """Write a difference in money with half of its interval."""
+    largest_eur = max(abs(value_eur), margin_eur)
+    if largest_eur >= 1e9:
+        return _with_margin(value_eur / 1e9, margin_eur / 1e9, 1 if margin_eur >= 1e8 else 2, "bn", "€")
+    if largest_eur >= 1e6:
+        return _with_margin(value_eur / 1e6, margin_eur / 1e6, 0 if largest_eur >= 1e7 else 1, "m", "€")
+    return _with_margin(value_eur, margin_eur, 0, "", "€")
 
 
 def _tonnes(kt: float) -> str:
-    """One unit for a country and for a street, so that a difference and its interval can be compared."""
-    return f"{kt:,.0f} kt" if abs(kt) >= 10 else f"{round(kt, 3):z.2g} kt"
+    return f"{kt:,.0f} kt" if abs(kt) >= 10 else f"{1000 * kt:z,.0f} t"
+
+
+def _tonnes_change(value_kt: float, margin_kt: float) -> str:
+    if max(abs(value_kt), margin_kt) >= 10:
+        return _with_margin(value_kt, margin_kt, 0, "kt")
+    return _with_margin(1000 * value_kt, 1000 * margin_kt, 0, "t")
+
+
+def _share(label: str) -> Indicator:
+    return Indicator(
+        label, percent, lambda share, margin: _with_margin(100 * share, 100 * margin, 1, "pt"), "points", 100
+    )
+
+
+def _euros(label: str, unit: str = "euros a year") -> Indicator:
+    return Indicator(label, euros, euros_change, unit)
+
+
+def _power(label: str) -> Indicator:
+    return Indicator(label, "{:.2f} kW".format, lambda kw, margin: _with_margin(kw, margin, 2, "kW"), "kW")
 
 
 INDICATORS = {
@@ -59,11 +80,11 @@ INDICATORS = {
     "upstream_need_eur": _euros("… above the transformers", "euros"),
     "overload_cost_eur": _euros("Harm of overload"),
     "public_cost_eur": _euros("Public support"),
-    "tax_revenue_eur": _euros("Tax revenue"),
+    "tax_revenue_eur": _euros("Tax on power, less the rebate"),
     "network_deficit_eur": _euros("Grid operator's deficit", "euros"),
     "network_owners_loss_eur": _euros("Its owners' loss under a price cap", "euros"),
     "system_cost_eur": _euros("Total system cost"),
-    "co2_kt": Indicator("CO2", _tonnes, _tonnes, "tonnes a year", 1000),
+    "co2_kt": Indicator("CO2", _tonnes, _tonnes_change, "tonnes a year", 1000),
 }
 _BY_PALETTE = (
     *("all", "owner", "social_renter", "private_renter", *(f"quintile_{number}" for number in range(1, 6))),
@@ -87,15 +108,9 @@ GROUPS = {key: SERIES[key][0] for key in _BY_PALETTE} | {
 }
 
 
-def signed(write: Write, value: float) -> str:
-    """Write a difference. One that rounds to zero gets no sign."""
-    size = write(abs(value))
-    return size if size == write(0) else ("+" if value > 0 else "-") + size
-
-
-def with_interval(write: Write, value: float, high: float) -> str:
-    """Write a difference with half of its interval."""
-    return f"{signed(write, value)} ± {write(high - value)}"
+def signed_euros(value_eur: float) -> str:
+    """Write a difference in money. One that rounds to zero gets no sign."""
+    return f"+{euros(value_eur)}" if value_eur >= 0.5 else euros(value_eur)
 
 
 def difference_of(comparison: ComparisonTables, scenario: str, indicator: str, year: object = "mean") -> Any:
@@ -107,7 +122,7 @@ def difference_of(comparison: ComparisonTables, scenario: str, indicator: str, y
 def change_of(comparison: ComparisonTables, scenario: str, indicator: str, year: object = "mean") -> str:
     """Write one difference with its interval."""
     row = difference_of(comparison, scenario, indicator, year)
-    return with_interval(INDICATORS[indicator].change, row.difference, row.high)
+    return INDICATORS[indicator].change(row.difference, row.high - row.difference)
 
 
 def indicator_table(comparison: ComparisonTables, indicators: list[str], year: object) -> pd.DataFrame:
@@ -118,3 +133,8 @@ def indicator_table(comparison: ComparisonTables, indicators: list[str], year: o
         level = INDICATORS[name].level(difference_of(comparison, policies[0], name, year).reference)
         table[INDICATORS[name].label] = [level, *(change_of(comparison, policy, name, year) for policy in policies)]
     return pd.DataFrame.from_dict(table, orient="index", columns=list(comparison.scenarios))
+
+
+def cost_change_of(group: Any) -> str:
+    """Write the change in full cost of one row of the winners."""
+    return euros_change(group.change_eur, group.high - group.change_eur)
