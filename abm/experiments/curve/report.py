@@ -157,19 +157,19 @@ def curve_chart(curve: Curve, year: int, run_level: float | None = None) -> Char
     x = np.unique([*np.geomspace(levels[0], levels[-1], _SMOOTH_POINTS), *levels]).clip(levels[0], levels[-1])
     mean, low, high = (PchipInterpolator(levels, cover.agg(how, axis=1))(x) for how in ("mean", "min", "max"))
     series = [
-        *([Series.of("Revenue", RED, x, low, "band", y_high=high)] if curve.seeds > 1 else []),
+        *([Series.of("All seeds", RED, x, low, "band", y_high=high)] if curve.seeds > 1 else []),
         Series.of("Revenue", RED, x, mean),
-        Series.of("Cost", INK, [x[0], x[-1]], [100, 100], "dashed"),
+        Series.of("Cost", INK, x, np.full(len(x), 100), "dashed"),
     ]
     notable = (
         ("Settles", GREEN, reading.settles_level, 100),
-        ("Peak", ORANGE, reading.peak_level, 100 * reading.peak_cover),
+        ("Peaks", ORANGE, reading.peak_level, 100 * reading.peak_cover),
         ("Tips", INK, reading.tipping_level, 100),
         ("Runaway stops", BLUE, reading.stops_level, 100),
     )
     for label, colour, level, height in notable:
         if not isnan(level):
-            series.append(Series.of(label, colour, [level], [height], "points", names=[f"{level:.3g}"]))
+            series.append(Series.of(f"{label} at {level:.3g}", colour, [level], [height], "points"))
     run = [] if run_level is None else [Mark(run_level, f"This run: {run_level:.3g}")]
     reached = [*levels, *(mark.at for mark in run), *([] if isnan(reading.settles_level) else [reading.settles_level])]
     return Chart(

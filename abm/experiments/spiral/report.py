@@ -52,9 +52,11 @@ def _of_the_run(result: SpiralTables) -> list[Finding]:
     }
     held_by = " and ".join(name for name, acts in brakes.items() if acts)
     detail = f"It is held back by {held_by}. The verdict does not depend on that." if held_by else ""
+    if result.traced and result.traced.households < result.scenario.households:
+        detail += " The curve has fewer homes and transformers than the run, and so tends to miss some reinforcement."
     level = 1 + last.network_uplift_share
     return [
-        Finding(f"The run itself ends {last.year} at {times(level)} the plain tariff.", detail),
+        Finding(f"The run itself ends {last.year} at {times(level)} the plain tariff.", detail.strip()),
         *_overshoot(result, level),
         *rebate_finding(last, settings),
     ]

@@ -199,8 +199,8 @@ def _all_curves(result: SweepTables) -> Figure:
         cover = (100 * curve.groupby("level").cover_share.mean()).clip(lower=1)
         label, colour = _CURVE_LOOKS.get(verdicts[number], ("Settles", BLUE))
         series.append(Series.of(label, colour, cover.index, cover))
-    levels = result.curves.level
-    series.append(Series.of("Cost", INK, [levels.min(), levels.max()], [100, 100], "dashed"))
+    levels = sorted(set(result.curves.level))
+    series.append(Series.of("Cost", INK, levels, [100] * len(levels), "dashed"))
     axes: dict[str, Any] = {"x_kind": "number", "x_label": LEVEL_LABEL, "log_x": True, "log_y": True}
     draw(panel, Chart("The revenue curves", "% of the grid's cost", tuple(series), **axes))
     return figure
