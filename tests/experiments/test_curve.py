@@ -1,5 +1,6 @@
 """The revenue curve: against a case solved on paper, and on formulas whose verdicts are known."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -77,6 +78,9 @@ def test_the_report_leads_with_the_curve_and_saves_its_tables(toy, tmp_path):
     folder = toy.save(tmp_path / "out")
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "before the tariff tips" in page and "rests on one seed" in page and "only 2 years" in page
+    # Under a flat fee every connected home pays the same, however many of its group have left.
+    fees_eur = re.search(r"poorest fifth pays €(\d+) .* richest €(\d+)", page).groups()
+    assert list(map(int, fees_eur)) == pytest.approx([400 * toy.outlook.settles_level.iloc[-1]] * 2, rel=0.02)
     assert page.index("Does the tariff settle?") < page.index("How much is feedback?")
     assert pd.read_csv(folder / "outlook.csv").verdict.tolist() == toy.outlook.verdict.tolist()
     assert len(pd.read_csv(folder / "payers.csv")) == len(toy.payers) > 0

@@ -119,16 +119,22 @@ def _left_to_pay(curve: Curve, last: Any) -> list[Finding]:
     def at_level(values: pd.Series) -> float:
         return float(np.interp(level, values.index, values))
 
-    charges_eur = payers.pivot(index="level", columns="group", values="network_eur")
     points = curve.points[curve.points.year == last.year].groupby("level").mean()
+    by_group = payers.pivot(index="level", columns="group")
+    charges = []
+    for group in ("quintile_1", "quintile_5"):
+        connected_share = 1 - at_level(by_group.offgrid_share[group])
+        if connected_share <= 0:
+            return []
+        charges.append(euros(at_level(by_group.network_eur[group]) / connected_share))
+    poorest, richest = charges
     off_grid_share = at_level(points.offgrid_share)
     battery = percent(at_level(points.battery_share))
     gone = f"{percent(off_grid_share)} have left the grid" if off_grid_share else "none has left the grid"
     return [
         Finding(
-            f"At {times(level)} the plain tariff, a home in the poorest fifth pays "
-            f"{euros(at_level(charges_eur.quintile_1))} a year for the network, and one in the richest "
-            f"{euros(at_level(charges_eur.quintile_5))}.",
+            f"At {times(level)} the plain tariff, a connected home in the poorest fifth pays {poorest} a year for the "
+            f"network, and one in the richest {richest}.",
             f"That is before VAT. Of all homes, {battery} then have a battery, and {gone}.",
         )
     ]
