@@ -81,13 +81,12 @@ def test_every_command_is_accepted_as_written(path, tmp_path, monkeypatch):
 def test_the_tutorial_works_as_written(tmp_path):
     text = page("tutorial.md")
     (tmp_path / "my-policy.toml").write_text(blocks(text, "toml")[0], encoding="utf-8")
-    small = ["--households", "100", "--set", "end_year=2031", "--set", "loads.shapes=8"]
+    small = shlex.split("--households 50 --set end_year=2031 --set loads.shapes=4 --workers 0")
+    smaller = {"compare": [*small, "--seeds", "2"], "spiral": [*small, "--seeds", "1", "--levels", "1,2,3"]}
     for line in "".join(blocks(text, "sh")).splitlines():
         words = shlex.split(line, comments=True)
         assert words[:2] == ["python", "run.py"]
-        arguments = (
-            words[2:] + (small if words[2] != "scenarios" else []) + ["--workers", "0"] * (words[2] == "compare")
-        )
+        arguments = words[2:] + smaller.get(words[2], [])
         done = subprocess.run([sys.executable, ROOT / "run.py", *arguments], cwd=tmp_path, capture_output=True)
         assert done.returncode == 0 and b"Warning" not in done.stderr, done.stderr
     reports = re.findall(r"`(results/\S+)`", text)

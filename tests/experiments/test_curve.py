@@ -74,6 +74,13 @@ def test_making_up_deficits_at_once_can_throw_a_stable_tariff_over_and_the_repor
     assert "overshot" in said(replace(toy, yearly=thrown)) and "overshot" not in said(toy)
 
 
+@pytest.mark.parametrize(("from_year", "warns"), [(2027, False), (2032, True)])
+def test_the_report_owns_up_to_a_policy_that_comes_late_for_the_curve(toy, from_year, warns):
+    exit_fee = {"end_year": 2035, "policy": [{"from_year": from_year, "network.exit_fee_eur": 5000}]}
+    found = spiral_findings(replace(toy, scenario=abm.load_scenario(toy.scenario, exit_fee)))
+    assert any("before the policy" in finding.headline for finding in found) == warns
+
+
 def test_the_report_leads_with_the_curve_and_saves_its_tables(toy, tmp_path):
     folder = toy.save(tmp_path / "out")
     page = (folder / "report.html").read_text(encoding="utf-8")
@@ -100,7 +107,7 @@ def test_no_ceiling_reaches_the_runs_of_a_curve(name):
 
 def test_the_stress_test_runs_away_and_the_draft_tariff_settles_even_under_a_low_ceiling():
     def traced(name, levels):
-        scenario = abm.load_scenario(name, SMALL | {"feedback.price_ceiling": 1.3})
+        scenario = abm.load_scenario(name, SMALL | {"feedback.price_ceiling": 1.3, "end_year": 2042})
         return revenue_curve(scenario, CurveDesign(levels, seeds=1, households=100))
 
     assert traced("spiral-stress", (1.0, 3.0, 8.0)).verdict[0] == "runaway"

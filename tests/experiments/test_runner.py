@@ -18,7 +18,7 @@ import abm
 from abm.energy.weather import clear_sky_w_m2
 from abm.errors import InputError, InputWarning
 from abm.experiments import job
-from abm.experiments.comparison.run import Summary
+from abm.experiments.comparison.summary import Summary
 from abm.experiments.runner import Failure, Runner, runner, yearly_table
 from abm.experiments.store import discard, packed, unpacked
 from abm.shipped import DATA
@@ -183,9 +183,9 @@ def test_a_bad_file_is_named_as_the_user_knows_it(tmp_path):
 
 def test_what_is_stored_comes_back_exactly(serial):
     summary, series, array, plain = unpacked(
-        packed([Summary(serial[0], serial[1], ["é"]), serial[0].pv_mwp, np.float32([0.1]), {1: (np.inf, None)}])
+        packed([Summary(serial[0], *[serial[1]] * 3, ["é"]), serial[0].pv_mwp, np.float32([0.1]), {1: (np.inf, None)}])
     )
-    assert summary.homes.equals(serial[1]) and summary.warnings == ["é"] and plain == {1: (np.inf, None)}
+    assert summary.groups.equals(serial[1]) and summary.warnings == ["é"] and plain == {1: (np.inf, None)}
     assert series.equals(serial[0].pv_mwp) and series.name == "pv_mwp" and array == np.float32(0.1)
 
 

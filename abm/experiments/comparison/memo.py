@@ -14,6 +14,7 @@ from abm.reports.palette import GREY
 from abm.reports.style import cycled, figure_legend, finish, panels
 from abm.reports.wording import Finding, euros
 from abm.results.intervals import CONFIDENCE
+from abm.scenario.timeline import Timeline
 
 MEMO = "memo.html"
 _OF_THE_GRID = [
@@ -77,7 +78,19 @@ def _in_short(comparison: ComparisonTables, label: str) -> list[Finding]:
     grid = grid or "makes no clear difference to the investment that the grid needs"
     whole = moves("system_cost_eur", "mean", "the yearly system cost")
     whole = whole or "makes no clear difference to the system cost"
-    return [Finding(f"{label} {grid}.", f"With the grid counted, it {whole}."), *pool_transfer(comparison, label)]
+    detail = f"With the grid counted, it {whole}. {crowding(comparison, label)}"
+    return [Finding(f"{label} {grid}.", detail.strip()), *pool_transfer(comparison, label)]
+
+
+def crowding(comparison: ComparisonTables, label: str) -> str:
+    """Name the assumption behind it, if a time-of-use tariff clearly raises the peak."""
+    scenario = comparison.scenarios[label]
+    last = Timeline(scenario).at(scenario.end_year)
+    is_timed = last.network.time_of_use_share.at(scenario.end_year) > 0
+    peak = difference_of(comparison, label, "import_kw_per_home", scenario.end_year)
+    if not (is_timed and last.battery.grid_charging and peak.low > 0):
+        return ""
+    return "Its higher peak assumes that batteries charge from the grid in the cheap hours (battery.grid_charging)."
 
 
 def pool_transfer(comparison: ComparisonTables, label: str) -> list[Finding]:

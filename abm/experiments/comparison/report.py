@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm.experiments.comparison.memo import MEMO, grid_figure, memo_html, pool_transfer
+from abm.experiments.comparison.memo import MEMO, crowding, grid_figure, memo_html, pool_transfer
 from abm.experiments.comparison.tables import NOTICED_EUR, ComparisonTables
 from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table, signed_euros
 from abm.experiments.outputs import drawn_in
@@ -59,7 +59,7 @@ def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
                 f"Public support changes by {change('public_cost_eur')} a year, and tax revenue by "
                 f"{change('tax_revenue_eur')}. In {first.end_year} the share with PV differs by "
                 f"{change('pv_share', first.end_year)}, and that with a battery by "
-                f"{change('battery_share', first.end_year)}.",
+                f"{change('battery_share', first.end_year)}. {crowding(comparison, label)}".strip(),
             )
         )
         found += pool_transfer(comparison, label)

@@ -32,6 +32,7 @@ _PARTS = {
     "tax": "energy tax",
     "interaction": "channels together",
 }
+_LATE_YEARS = 4  # by then, many homes have reconsidered
 _ADOPTION = {"pv_share": "PV", "battery_share": "a battery", "offgrid_share": "no connection"}
 
 
@@ -58,6 +59,7 @@ def _of_the_run(result: SpiralTables) -> list[Finding]:
     return [
         Finding(f"The run itself ends {last.year} at {times(level)} the plain tariff.", detail.strip()),
         *_overshoot(result, level),
+        *_late_policy(result),
         *rebate_finding(last, settings),
     ]
 
@@ -72,6 +74,18 @@ def _overshoot(result: SpiralTables, run_level: float) -> list[Finding]:
         "up a deficit at once (network.correction_share). A cap on its yearly rise lets it approach from below."
     )
     return [Finding("The run has overshot the peak of the curve, so it may not settle after all.", detail)]
+
+
+def _late_policy(result: SpiralTables) -> list[Finding]:
+    """The curve's tariffs are held from the first year, also under rules that a policy later replaces."""
+    first_year = result.scenario.start_year
+    year = max((policy.from_year for policy in result.scenario.policy), default=first_year)
+    if not first_year + _LATE_YEARS <= year <= result.scenario.end_year:
+        return []
+    detail = (
+        "If that policy is meant to keep them, the curve gives it too little credit. Try it from the first year too."
+    )
+    return [Finding(f"In the curve, homes answer high tariffs for years before the policy of {year} starts.", detail)]
 
 
 def _of_the_suppliers(result: SpiralTables) -> list[Finding]:
