@@ -18,6 +18,8 @@ TITLES = {
     "nl-volumetric": "Network cost per kWh",
     "nl-peak-tariff": "Peak tariff",
     "nl-net-metering-kept": "Net metering stays",
+    "nl-price-cap": "The 2029 tariff under a price cap",
+    "nl-throttling": "Throttled chargers and heat pumps",
     "nl-exit-fee": "Exit fee",
     "nl-fair-transition": "A fair transition",
     "nl-p2p": "Neighbours trade power",

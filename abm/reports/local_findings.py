@@ -103,7 +103,7 @@ def _spread(results: RunTables) -> list[Finding]:
         f"{need_eur.max() / need_eur.sum():.0%} from the dearest alone. At the end, eight in ten transformers peak at "
         f"between {low_kw:.1f} and {high_kw:.1f} kW a home."
     )
-    headline = f"Built or waiting, that need is {euros(weight * need_eur.sum())}"
+    headline = f"Built or waiting, the works in low voltage come to {euros(weight * need_eur.sum())}"
     if weight <= 1:  # an area that is simulated whole is no sample
         return [Finding(f"{headline}.", detail)]
     low_eur, high_eur = total_interval(weight * need_eur.to_numpy(), last.homes.to_numpy())

@@ -16,7 +16,7 @@ _RUNAWAY_LEVEL = 4
 _NOTABLE_SHORTFALL_SHARE = 0.1
 _NOTABLE_EUR_PER_KWH = 0.001
 _LAST_YEARS = 3  # one year's revenue also makes up for the year before
-_ASK_SPIRAL = "The command `spiral` tells whether it would settle."
+ASK_SPIRAL = "The command `spiral` tells whether it would settle."
 
 
 def spiral_findings(results: RunTables) -> list[Finding]:
@@ -64,12 +64,12 @@ def _of_the_network(yearly: pd.DataFrame, scenario: Scenario) -> Finding:
         short = f", and raises {cover_share:.0%} of the grid's cost" if cover_share < 0.95 else ""
         gone = f" {percent(last.offgrid_share).capitalize()} of homes have left the grid." * bool(last.offgrid_share)
         return Finding(
-            "The network tariff shows every sign of a runaway.", f"{stands}{short}.{gone}{ceiling} {_ASK_SPIRAL}"
+            "The network tariff shows every sign of a runaway.", f"{stands}{short}.{gone}{ceiling} {ASK_SPIRAL}"
         )
     if cover_share < 1 - _NOTABLE_SHORTFALL_SHARE:
         return Finding(
             f"The network tariff falls behind: it raises only {cover_share:.0%} of the grid's cost at the end.",
-            f"{stands}.{ceiling} {_losses(last)} {_ASK_SPIRAL}",
+            f"{stands}.{ceiling} {_losses(last)} {ASK_SPIRAL}",
         )
     headline, detail = _by_size(yearly)
     return Finding(headline, detail + ceiling)
@@ -78,26 +78,25 @@ def _of_the_network(yearly: pd.DataFrame, scenario: Scenario) -> Finding:
 def _by_size(yearly: pd.DataFrame) -> Finding:
     last = yearly.iloc[-1]
     peak = yearly.loc[yearly.network_uplift_share.idxmax()]
-    uplift = f"{last.network_uplift_share:.0%}"
+    size_share, when = last.network_uplift_share, f"in {last.year}"
     against = "That is against a world in which every home keeps its starting kit and contract."
-    if peak.network_uplift_share >= last.network_uplift_share + _NOTABLE_UPLIFT_SHARE:
-        against += f" It was highest in {peak.year}, at {peak.network_uplift_share:.0%}."
-    if last.network_uplift_share >= _LARGE_UPLIFT_SHARE:
-        return Finding(
-            f"Households' choices push up the network tariff by {uplift} in {last.year}.", f"{against} {_ASK_SPIRAL}"
-        )
-    if last.network_uplift_share >= _NOTABLE_UPLIFT_SHARE:
-        return Finding(f"Households' choices add a little to the network tariff: {uplift} in {last.year}.", against)
+    if peak.network_uplift_share >= size_share + _NOTABLE_UPLIFT_SHARE:
+        against += f" By {last.year} it is back at {size_share:z.0%}."
+        size_share, when = peak.network_uplift_share, f"at its highest, in {peak.year}"
+    if size_share >= _LARGE_UPLIFT_SHARE:
+        headline = f"Households' choices push up the network tariff by {size_share:.0%} {when}."
+        return Finding(headline, f"{against} {ASK_SPIRAL}")
+    if size_share >= _NOTABLE_UPLIFT_SHARE:
+        return Finding(f"Households' choices add a little to the network tariff: {size_share:.0%} {when}.", against)
     by_use = yearly.network_eur_per_kwh.any() or yearly.network_peak_eur_per_kw.any()
     flat = "" if by_use else " The fee is flat, so PV cannot avoid it."
-    return Finding(
-        "No spiral takes hold in the network tariff.",
-        f"Households' choices change it by {last.network_uplift_share:+z.1%} in {last.year}, and never add more than "
-        f"{max(peak.network_uplift_share, 0):.1%}.{flat}",
-    )
+    most = f"more than {peak.network_uplift_share:.1%}" if peak.network_uplift_share >= 0.0005 else "to it"
+    change = f"Households' choices change it by {last.network_uplift_share:+z.1%} in {last.year}"
+    return Finding("No spiral takes hold in the network tariff.", f"{change}, and never add {most}.{flat}")
 
 
 def _losses(last: Any) -> str:
-    deficit = f"The grid operator ends {last.year} with a deficit of {euros(last.network_deficit_eur)}"
     owners_eur = last.get("network_owners_loss_eur", 0)  # earlier formats lack it
-    return f"{deficit}, and its owners have lost {euros(owners_eur)}." if owners_eur > 0 else f"{deficit}."
+    if owners_eur > 0:
+        return f"Under the price cap, the grid operator's owners have lost {euros(owners_eur)} by {last.year}."
+    return f"The grid operator ends {last.year} with a deficit of {euros(last.network_deficit_eur)}."

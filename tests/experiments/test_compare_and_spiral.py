@@ -70,7 +70,9 @@ def test_the_need_for_investment_and_the_groups_by_appliance_are_those_of_the_ru
     assert memo([]).count("makes no clear difference") == 2
 
     higher = replace(result, differences=result.differences.assign(difference=2.0, low=1.0, high=3.0))
-    timed = replace(higher, scenarios=result.scenarios | {"nl-volumetric": abm.load_scenario("nl-time-of-use-2029", rush)})
+    timed = replace(
+        higher, scenarios=result.scenarios | {"nl-volumetric": abm.load_scenario("nl-time-of-use-2029", rush)}
+    )
     assert "battery.grid_charging" in memo_html(timed) and "battery.grid_charging" not in memo_html(higher)
 
 

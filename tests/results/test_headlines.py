@@ -34,6 +34,11 @@ def test_the_headline_goes_by_the_effect_and_not_by_the_ceiling(baseline, uplift
     assert said in headline(baseline, uplift_share, cover_share, at_ceiling)
 
 
+def test_a_rise_that_has_passed_is_told_at_its_highest(baseline):
+    years = baseline.yearly.year
+    assert "by 28% at its highest, in 2028" in headline(baseline, 0.28 * (years == 2028))
+
+
 def test_the_shipped_examples_get_their_headlines(baseline, stress):
     assert findings(baseline)[0].headline.startswith("No spiral") and "runaway" in findings(stress)[0].headline
 

@@ -3,7 +3,9 @@
 from abm.app.screen.view import Json, View
 from abm.reports.charts import of_run
 from abm.reports.findings import KEY_FIGURES, findings
+from abm.reports.spiral_finding import ASK_SPIRAL
 
+_ASK_THE_LOOP = "The tab “The loop” tells whether it would settle."
 _HEADLINES = (
     "pv_share",
     "battery_share",
@@ -18,7 +20,7 @@ _HEADLINES = (
 def overview(view: View) -> Json:
     """Headline figures, the verdict, the main charts and the other findings."""
     verdict, *others = findings(view.snapshot.results)
-    verdict = verdict._replace(detail=verdict.detail.replace("The command `spiral`", "The tab “The loop”"))
+    verdict = verdict._replace(detail=verdict.detail.replace(ASK_SPIRAL, _ASK_THE_LOOP))
     return {
         "tiles": tiles(view, _HEADLINES),
         "remark": view.pin_remark(),
