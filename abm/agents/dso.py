@@ -170,10 +170,10 @@ class Dso(Member):
             return replace(own, prices=self._priced(settings, year, own, plain))
 
         # The plain deficit holds only what ordinary growth and the weather did, which every regulator allows for.
-        if settings.network.held_level is not None:
-            in_force = _held(settings, covering(plain.deficit_eur), plain, settings.network.held_level)
-        elif not settings.feedback.network:
+        if not settings.feedback.network:
             in_force = plain
+        elif settings.network.held_level is not None:
+            in_force = _held(settings, covering(plain.deficit_eur), plain, settings.network.held_level)
         elif reviewed_year is None:
             in_force = covering(self._state.deficit_eur)
         elif last and reviewed_year < year:

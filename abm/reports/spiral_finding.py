@@ -60,6 +60,12 @@ def _of_the_network(yearly: pd.DataFrame, scenario: Scenario) -> Finding:
     ceiling = ""
     if yearly.network_collapsed.any():
         ceiling = f" A price of it reaches the ceiling in {yearly.year[yearly.network_collapsed].iloc[0]}."
+    if held_level := Timeline(scenario).at(last.year).network.held_level:
+        cut = " That is less than network.held_level asks, because of feedback.price_ceiling."
+        return Finding(
+            f"The network tariff is held at {times(level)} its level without feedback.",
+            f"At the end it raises {cover_share:.0%} of the grid's cost." + cut * bool(level < 0.999 * held_level),
+        )
     if level >= _RUNAWAY_LEVEL * cover_share:
         short = f", and raises {cover_share:.0%} of the grid's cost" if cover_share < 0.95 else ""
         gone = f" {percent(last.offgrid_share).capitalize()} of homes have left the grid." * bool(last.offgrid_share)

@@ -34,6 +34,10 @@ _STEPS = {
     "leave_grid": "to leave the grid with ",
     "reconnect": "to come back to the grid with ",
 }
+_MICROGRIDS = {
+    "pool": "Its neighbourhood voted to pool behind one connection, so it shares the network fee and the cables' cost.",
+    "island": "Its neighbourhood voted to leave the public grid, so it shares the cost of its cables and supply.",
+}
 _LONGEST_PAYBACK_YEARS = 100
 _HALF_A_CENT = 0.005
 _SHOWN_YEARS = 0.1  # two paybacks that are nearer may read the same
@@ -86,6 +90,11 @@ def portrait(home: Any) -> str:
         + " It trades with its neighbours." * bool(home.trading)
         + " It is off the grid." * (home.state == "off_grid")
     )
+
+
+def microgrid(connection: str) -> str:
+    """Return what its neighbourhood's way of being connected means for a home, if that is not the usual one."""
+    return _MICROGRIDS.get(connection, "")
 
 
 def bill_lines(home: Any) -> dict[str, str]:

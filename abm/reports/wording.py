@@ -27,7 +27,8 @@ def percent(share: float) -> str:
 
 def times(factor: float) -> str:
     """Write how many times as large something is."""
-    return f"{round(factor, 2 if factor < 2 else 1 if factor < 10 else 0):g} times"
+    digits = 2 if factor < 2 else 1 if factor < 10 else 0
+    return f"{factor:.{digits}f} times"
 
 
 def cents(eur_per_kwh: float) -> str:

@@ -42,6 +42,7 @@ def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool
         ("grid.emergency grid.lost_load", ever("grid.counts_overload"), "grid.counts_overload"),
         ("grid.throttle_kw", ever("heat_pumps.share", "cars.share"), "heat_pumps.share or cars.share"),
         ("network.throttle_discount", ever("grid.throttle_kw"), "grid.throttle_kw"),
+        ("network.held_level", ever("feedback.network"), "feedback.network"),
         ("network.write_off", ever("network.price_cap_years"), "network.price_cap_years"),
         ("grid.battery_spare", ever("grid.batteries"), "grid.batteries"),
         (

@@ -69,6 +69,9 @@ def test_the_need_for_investment_and_the_groups_by_appliance_are_those_of_the_ru
     assert "above the transformers by €2.0 bn, but the seeds cannot tell" in memo(["upstream_need_eur"])
     assert memo([]).count("makes no clear difference") == 2
 
+    capped = replace(result, runs=result.runs.assign(network_owners_loss_eur=1e9))
+    assert "under a price cap" in memo_html(capped) and "under a price cap" not in memo_html(result)
+
     higher = replace(result, differences=result.differences.assign(difference=2.0, low=1.0, high=3.0))
     timed = replace(
         higher, scenarios=result.scenarios | {"nl-volumetric": abm.load_scenario("nl-time-of-use-2029", rush)}

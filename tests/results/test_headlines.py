@@ -39,6 +39,12 @@ def test_a_rise_that_has_passed_is_told_at_its_highest(baseline):
     assert "by 28% at its highest, in 2028" in headline(baseline, 0.28 * (years == 2028))
 
 
+def test_a_held_tariff_is_not_blamed_on_households(baseline):
+    held = replace(baseline, scenario=abm.load_scenario(baseline.scenario, {"network.held_level": 20}))
+    (finding, *_) = findings(replace(held, yearly=held.yearly.assign(network_uplift_share=4.0)))
+    assert "is held at 5.0 times" in finding.headline and "feedback.price_ceiling" in finding.detail
+
+
 def test_the_shipped_examples_get_their_headlines(baseline, stress):
     assert findings(baseline)[0].headline.startswith("No spiral") and "runaway" in findings(stress)[0].headline
 

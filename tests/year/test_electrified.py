@@ -91,6 +91,15 @@ def test_prices_move_heat_pumps_off_their_path(boilers, change, direction):
     assert direction * (moved.heating_shift_co2_kt - usual.heating_shift_co2_kt) < 0
 
 
+def test_what_homes_pay_for_the_boilers_that_they_keep_is_their_real_cost_and_the_tax_on_gas():
+    no_subsidy = {"support.heat_pump_eur": 0, "heat_pumps.path_support_eur": 0}
+    results = abm.run("nl-baseline", BOILERS | no_subsidy | {"households": 100, "network.volumetric_share": 1})
+    paid_eur = results.manifest["household_weight"] * results.households.groupby("year").heating_shift_eur.sum()
+    yearly = results.yearly
+    assert paid_eur.tolist() == pytest.approx((yearly.heating_shift_eur + yearly.heating_shift_tax_eur).tolist())
+    assert yearly.heating_shift_tax_eur.iloc[-1] > 0
+
+
 def test_with_a_path_of_zero_no_price_sells_a_heat_pump():
     with pytest.warns(abm.InputWarning, match="no effect"):
         changes = {"households": 100, "end_year": 2028, "heat_pumps.share": 0, "support.heat_pump_eur": 9000}

@@ -27,7 +27,7 @@ def household(view: View) -> Json:
             "first_home": first_homes[home.neighbourhood],
             "places": first_homes,
             "neighbours": [{"number": row.household, "name": story.short_name(row)} for row in neighbours.itertuples()],
-            "portrait": story.portrait(home),
+            "portrait": f"{story.portrait(home)} {story.microgrid(places.connection.iloc[home.neighbourhood])}".strip(),
             "pinned_portrait": "" if pinned_home is None else story.short_name(pinned_home).partition(": ")[2],
             "costs": _costs(home, pinned_home),
             "cost_notes": story.cost_notes(home),

@@ -22,7 +22,10 @@ def street(snapshot: Snapshot, neighbourhood: int, year: int) -> Json:
     nodes = snapshot.nodes(neighbourhood, year)
     plan = maps.plan_of(nodes)
     homes = snapshot.homes(year).iloc[plan.homes.household]
-    states_before = snapshot.homes(max(year - 1, start_year)).state.iloc[plan.homes.household]
+    last_year = snapshot.homes(max(year - 1, start_year)).iloc[plan.homes.household]
+    sizes = ["pv_kwp", "battery_kwh"]
+    has_grown = (homes[sizes].to_numpy() > last_year[sizes].to_numpy()).any(axis=1)
+    has_changed = has_grown | (homes.state.to_numpy() != last_year.state.to_numpy())
     place = snapshot.places(year).iloc[neighbourhood]
     first_cables = snapshot.joints[start_year].cables.loc[nodes.index[nodes.kind == "joint"]]
     limit_share = snapshot.results.scenario.grid.voltage_change_share
@@ -33,10 +36,8 @@ def street(snapshot: Snapshot, neighbourhood: int, year: int) -> Json:
         "title": maps.title_of(nodes, place),
         "connection": place.connection,
         "homes": [
-            _home(home, service, before)
-            for home, service, before in zip(
-                homes.itertuples(), _staggered(plan.services_m), states_before, strict=True
-            )
+            _home(home, service, bool(is_new))
+            for home, service, is_new in zip(homes.itertuples(), _staggered(plan.services_m), has_changed, strict=True)
         ],
         "cables": sorted(cables, key=lambda cable: cable["stress"]),  # where they share a lane, the worst lies on top
         "transformer": _transformer(place, snapshot.places(start_year).iloc[neighbourhood]),
@@ -57,8 +58,7 @@ def _staggered(services_m: Floats) -> Floats:
     return services_m
 
 
-def _home(home: Any, service_m: Any, state_before: str) -> Json:
-    is_new = home.state != state_before
+def _home(home: Any, service_m: Any, is_new: bool) -> Json:
     return {
         "number": home.household,
         "service": service_m.round(1).tolist(),
@@ -71,7 +71,7 @@ def _home(home: Any, service_m: Any, state_before: str) -> Json:
         "car": home.car_kwh > 0,
         "is_new": is_new,
         "tip": [
-            f"Home {home.household}: {SERIES[home.state][0]}" + (", new this year" if is_new else ""),
+            f"Home {home.household}: {SERIES[home.state][0]}" + (", changed this year" if is_new else ""),
             story.portrait(home),
             f"Bill {euros(home.bill_eur)}, full cost {euros(home.electricity_cost_eur)}.",
         ],

@@ -10,7 +10,7 @@
     <div class="card">
       <h3>Scenario file</h3>
       <p>Every setting of the run up to {{ controls.time.end }}, with each move of a lever as a policy. Load it here again, or run it:</p>
-      <pre>gridspiral run scenario.toml</pre>
+      <pre>python run.py run scenario.toml</pre>
       <button class="strong" @click="act('download', { kind: 'scenario' })">Download the scenario</button>
       <span v-if="controls.downloads.includes('scenario')" class="spinner"></span>
     </div>

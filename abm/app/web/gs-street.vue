@@ -45,21 +45,21 @@
           </g>
         </g>
       </svg>
-      <ul class="shared">
-        <li v-if="street.connection !== 'own'"><svg class="icon"><use href="#gs-microgrid"></use></svg>{{ street.connection === "pool" ? "Microgrid behind one connection" : "Island, off the public grid" }}</li>
-        <li v-for="kit in street.shared" :key="kit.text"><svg class="icon"><use :href="'#gs-' + kit.icon"></use></svg><span v-text="kit.text"></span></li>
-      </ul>
       <div v-if="tip" class="map-tip" role="status" :style="tipPlace">
         <p v-for="(line, i) in tip" :key="i" v-text="line"></p>
       </div>
     </div>
+    <ul class="shared">
+      <li v-if="street.connection !== 'own'"><svg class="icon"><use href="#gs-microgrid"></use></svg>{{ street.connection === "pool" ? "Microgrid behind one connection" : "Island, off the public grid" }}</li>
+      <li v-for="kit in street.shared" :key="kit.text"><svg class="icon"><use :href="'#gs-' + kit.icon"></use></svg><span v-text="kit.text"></span></li>
+    </ul>
   </div>
 </template>
 
 <script>
 const MOST_ZOOM = 12;
+const SIDE_PX = 32; // room between the outer homes and the edge
 const LANE_PX = 17; // room on either side of the transformer
-const FOOT_PX = 26; // room for the shared kit
 
 module.exports = {
   props: ["street", "chosen", "prefix", "act"],
@@ -84,8 +84,8 @@ module.exports = {
         return (value) => (span ? from + ((value - low) / span) * (to - from) : (from + to) / 2);
       };
       const margin = Math.max(32, this.height / 13);
-      const across = along(0, 24 + LANE_PX, this.width - 24 - LANE_PX);
-      return { x: (x) => across(x) + LANE_PX * Math.sign(x), y: along(1, this.height - margin - FOOT_PX, margin) };
+      const across = along(0, SIDE_PX + LANE_PX, this.width - SIDE_PX - LANE_PX);
+      return { x: (x) => across(x) + LANE_PX * Math.sign(x), y: along(1, this.height - margin, margin) };
     },
     // A home is as large as the usual gap to its nearest neighbour allows.
     size() {

@@ -22,7 +22,8 @@ _OF_THE_GRID = [
     *("import_kw_per_home", "busy_import_kw_per_home", "joint_peak_kw_per_home"),
 ]
 _OF_THE_HOMES = ["network_uplift_share", "cross_subsidy_eur", "battery_share", "heat_pump_share", "offgrid_share"]
-_OF_THE_WHOLE = ["system_cost_eur", "overload_cost_eur", "tax_revenue_eur", "co2_kt"]
+_OF_THE_WHOLE = ["system_cost_eur", "overload_cost_eur", "state_cost_per_home_eur", "co2_kt"]
+_OWNERS = "network_owners_loss_eur"
 _PAYERS = (
     *("all", "quintile_1", "quintile_5", "social_renter", "flat", "detached"),
     *("with_pv", "with_battery", "with_heat_pump", "with_car", "in_pool", "outside_pool"),
@@ -33,8 +34,9 @@ def memo_html(comparison: ComparisonTables) -> str:
     """Return the page. With up to four scenarios it prints on one sheet of A4."""
     reference, first = next(iter(comparison.scenarios.items()))
     end = first.end_year
+    owners = [_OWNERS] if comparison.runs[_OWNERS].any() else []
     parts = {
-        f"The grid, by {end}": indicator_table(comparison, _OF_THE_GRID, end),
+        f"The grid, by {end}": indicator_table(comparison, [*_OF_THE_GRID, *owners], end),
         f"The tariff and the homes, in {end}": indicator_table(comparison, _OF_THE_HOMES, end),
         "The whole, in the mean year": indicator_table(comparison, _OF_THE_WHOLE, "mean"),
         "Who pays: the change in a home's full cost, in the mean year": _payers(comparison),
@@ -42,7 +44,8 @@ def memo_html(comparison: ComparisonTables) -> str:
     limits = (
         f"The first column is the level under {reference}, and the others are differences from it. Each ± is a "
         f"{CONFIDENCE:.0%} interval over the seeds, each of which draws other homes and transformers. It covers luck, "
-        "not assumptions. A home's full cost holds its bill, its own kit, lost comfort and any shift in heating. "
+        "not assumptions. A home's full cost holds its bill, its own kit, lost comfort and any shift in heating. The "
+        "state's cost is its support, less the tax on power and on the gas of extra boilers. "
         f"Homes that gain kit are those that do so under {reference}."
     )
     return render(
@@ -78,8 +81,9 @@ def _in_short(comparison: ComparisonTables, label: str) -> list[Finding]:
     grid = grid or "makes no clear difference to the investment that the grid needs"
     whole = moves("system_cost_eur", "mean", "the yearly system cost")
     whole = whole or "makes no clear difference to the system cost"
-    detail = f"With the grid counted, it {whole}. {crowding(comparison, label)}"
-    return [Finding(f"{label} {grid}.", detail.strip()), *pool_transfer(comparison, label)]
+    owners = moves(_OWNERS, end, "the loss of the grid's owners")
+    sentences = [f"With the grid counted, it {whole}.", owners and f"It {owners}.", crowding(comparison, label)]
+    return [Finding(f"{label} {grid}.", " ".join(filter(None, sentences))), *pool_transfer(comparison, label)]
 
 
 def crowding(comparison: ComparisonTables, label: str) -> str:

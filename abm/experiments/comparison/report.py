@@ -47,17 +47,19 @@ def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
         cost = rows.loc["mean_electricity_cost_eur", "mean"]
         effect = f"costs the mean home {euros(abs(cost.difference))} a year {'more' if cost.difference > 0 else 'less'}"
         effect = effect if cost.low > 0 or cost.high < 0 else "costs the mean home no clearly different sum"
-        state_eur = rows.loc["state_cost_per_home_eur", "mean"].difference
-        if abs(state_eur) >= 0.5:
-            effect += f", and {'costs' if state_eur > 0 else 'earns'} the state {euros(abs(state_eur))} a home"
+        state = rows.loc["state_cost_per_home_eur", "mean"]
+        if abs(state.difference) >= 0.5 and (state.low > 0 or state.high < 0):
+            verb = "costs" if state.difference > 0 else "earns"
+            effect += f", and {verb} the state {euros(abs(state.difference))} a home"
         found.append(Finding(f"Against {reference}, {label} {effect}.", _who(comparison.winners, label)))
         found.append(
             Finding(
                 f"Under {label}, total system cost changes by {change('system_cost_eur')} a year.",
                 f"The investment that the grid needs by {first.end_year} changes by "
                 f"{change('grid_need_eur', first.end_year)}. "
-                f"Public support changes by {change('public_cost_eur')} a year, and tax revenue by "
-                f"{change('tax_revenue_eur')}. In {first.end_year} the share with PV differs by "
+                f"Public support changes by {change('public_cost_eur')} a year, the tax on power by "
+                f"{change('tax_revenue_eur')}, and that on gas by {change('heating_shift_tax_eur')}. "
+                f"In {first.end_year} the share with PV differs by "
                 f"{change('pv_share', first.end_year)}, and that with a battery by "
                 f"{change('battery_share', first.end_year)}. {crowding(comparison, label)}".strip(),
             )

@@ -46,8 +46,9 @@ def _yearly(results: Results) -> pd.DataFrame:
     low_voltage_eur = yearly.reinforcement_eur.cumsum() + yearly.reinforcement_backlog_eur
     upstream_eur = yearly.upstream_investment_eur.cumsum()
     peaks_kw = results.neighbourhoods.groupby("year").import_kw_per_home
+    tax_eur = yearly.tax_revenue_eur + yearly.heating_shift_tax_eur
     return yearly.assign(
-        state_cost_per_home_eur=(yearly.public_cost_eur - yearly.tax_revenue_eur) / homes,
+        state_cost_per_home_eur=(yearly.public_cost_eur - tax_eur) / homes,
         low_voltage_need_eur=low_voltage_eur,
         upstream_need_eur=upstream_eur,
         grid_need_eur=low_voltage_eur + upstream_eur,

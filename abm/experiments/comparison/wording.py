@@ -81,8 +81,10 @@ INDICATORS = {
     "overload_cost_eur": _euros("Harm of overload"),
     "public_cost_eur": _euros("Public support"),
     "tax_revenue_eur": _euros("Tax on power, less the rebate"),
+    "heating_shift_tax_eur": _euros("Tax on the gas of extra boilers"),
+    "state_cost_per_home_eur": _euros("Cost to the state, per home"),
     "network_deficit_eur": _euros("Grid operator's deficit", "euros"),
-    "network_owners_loss_eur": _euros("Its owners' loss under a price cap", "euros"),
+    "network_owners_loss_eur": _euros("Loss of the grid's owners under a price cap", "euros"),
     "system_cost_eur": _euros("Total system cost"),
     "co2_kt": Indicator("CO2", _tonnes, _tonnes_change, "tonnes a year", 1000),
 }

@@ -52,8 +52,10 @@ def _checked(levels: Iterable[float]) -> tuple[float, ...]:
     ]
     if not all(is_level) or len(set(given)) < 3:
         raise InputError(f"{named('levels')} takes three or more different numbers from {low} to {high}, got {levels}.")
-    if min(map(float, given)) > 1:
+    rising = tuple(sorted(set(map(float, given))))
+    if not rising[0] <= 1 < rising[-1]:
         raise InputError(
-            f"{named('levels')} must start at 1 or below, which is the tariff without feedback; got {levels}."
+            f"{named('levels')} must start at 1 or below, which is the tariff without feedback, and end above it; "
+            f"got {levels}."
         )
-    return tuple(sorted(set(map(float, given))))
+    return rising

@@ -19,8 +19,8 @@ METHOD = (
     "The scenario runs again with its network tariff held at a multiple of the plain one, which is the tariff that "
     "would cover the cost if no home changed its kit or contract. The curve shows what each level raises once homes "
     "have answered it since the first year. Where the revenue lies below the cost, the grid operator must raise the "
-    "tariff. It settles where the rising curve meets the cost. If the curve peaks below the cost, each rise loses "
-    "more than it brings, and the tariff runs away. No ceiling enters."
+    "tariff. It settles where the rising curve meets the cost. If the curve peaks below the cost, no rise closes "
+    "the gap, and the tariff runs away. No ceiling enters."
 )
 NO_LOOP = Finding("Damped: the network's feedback is switched off.", "Its tariff does not answer what households do.")
 LEVEL_LABEL = "Tariff, times the plain one"
@@ -49,7 +49,7 @@ def _settles(curve: Curve, last: Any) -> Finding:
     word, loop = {
         "damped": ("Damped", f"A rise hardly feeds on itself: the loop gain there is {gain}."),
         "amplifying": (
-            f"Amplifying from {curve.amplifying_year}, but stable",
+            f"Amplifying from about {curve.amplifying_year}, but stable",
             f"The loop gain there is {gain}, so a rise in cost ends up {times(1 / max(1 - last.loop_gain, 0.01))} "
             "as large in the tariff.",
         ),
@@ -78,7 +78,7 @@ def _headroom(curve: Curve, last: Any) -> Finding:
         beyond = f"A tariff above {times(last.tipping_level)} the plain one would run away even at today's cost."
     return Finding(
         f"The grid's cost could be {room} higher before the tariff tips.",
-        f"The revenue peaks at {times(last.peak_level)} the plain tariff. {beyond}",
+        f"The curve peaks at {times(last.peak_level)} the plain tariff. {beyond}",
     )
 
 
@@ -87,8 +87,8 @@ def _runs_away(curve: Curve, last: Any) -> Finding:
     if not isnan(last.stops_level):
         end = f"It stops only at {times(last.stops_level)}, on those who cannot flee."
     return Finding(
-        f"Runaway from {curve.tipping_year}: raising the network tariff loses more revenue than it brings.",
-        f"In {last.year} the revenue peaks at {times(last.peak_level)} the plain tariff, and there covers "
+        f"Runaway from about {curve.tipping_year}: the network tariff's revenue peaks short of the grid's cost.",
+        f"In {last.year} the curve peaks at {times(last.peak_level)} the plain tariff, and there covers "
         f"{100 * (1 + last.headroom_share):.0f}{_margin(100 * last.headroom_margin, 0)}% of the cost. {end}",
     )
 
@@ -97,7 +97,7 @@ def _undecided(curve: Curve, last: Any) -> Finding:
     courses = [each.course for each in curve.readings(last.year)]
     if "beyond" in courses:
         return Finding(
-            f"Undecided: on {counted(courses.count('beyond'), 'seed')} of {curve.seeds}, no level tried covers the "
+            f"Undecided: on {courses.count('beyond')} of {counted(curve.seeds, 'seed')}, no level tried covers the "
             f"cost in {last.year}, but the revenue still rises.",
             f"The tariff goes beyond {times(curve.levels[-1])} the plain one there. Try higher levels.",
         )

@@ -52,7 +52,7 @@ def _of_the_run(result: SpiralTables) -> list[Finding]:
         "network.held_level": network.held_level,
     }
     held_by = " and ".join(name for name, acts in brakes.items() if acts)
-    detail = f"It is held back by {held_by}. The verdict does not depend on that." if held_by else ""
+    detail = f"It is restrained by {held_by}. The verdict does not depend on that." if held_by else ""
     if result.traced and result.traced.households < result.scenario.households:
         detail += " The curve has fewer homes and transformers than the run, and so tends to miss some reinforcement."
     level = 1 + last.network_uplift_share
@@ -70,7 +70,7 @@ def _overshoot(result: SpiralTables, run_level: float) -> list[Finding]:
     if last.verdict not in SETTLING or not run_level > last.peak_level:
         return []
     detail = (
-        f"The revenue peaks at {times(last.peak_level)}. A sudden shock can throw a tariff that far, and so can making "
+        f"The curve peaks at {times(last.peak_level)}. A sudden shock can throw a tariff that far, and so can making "
         "up a deficit at once (network.correction_share). A cap on its yearly rise lets it approach from below."
     )
     return [Finding("The run has overshot the peak of the curve, so it may not settle after all.", detail)]

@@ -15,6 +15,7 @@ from abm.experiments.space import Varied, described, written
 from abm.experiments.sweep.tables import SweepTables
 from abm.reports.charts.chart import Chart, Series
 from abm.reports.charts.static import draw
+from abm.reports.one_line import counted
 from abm.reports.page import Image, Page, Section
 from abm.reports.palette import GREY
 from abm.reports.style import BLUE, INK, RED, finish, panels
@@ -39,7 +40,7 @@ def _verdicts(result: SweepTables) -> list[Finding]:
     settling = points[points.verdict.isin(SETTLING)]
     untold = len(points) - len(tipped) - len(settling)
     detail = (
-        f"By its revenue curve it settles at {len(settling):,}"
+        f"By its revenue curve it settles at {counted(len(settling), 'point')}"
         + f", and at {untold:,} that cannot be told" * bool(untold)
     )
     detail += "." if len(result.seeds) > 1 else ". That rests on one seed."
@@ -128,7 +129,7 @@ def _mapped(result: SweepTables) -> _Mapped:
         return _Mapped(uplift, "Peak uplift of the network tariff, %", norm, "YlOrBr", texts)
     cover = (100 * (1 + points.headroom_share)).clip(lower=1)
     texts = [_in_a_cell(row) for row in points.itertuples()]
-    return _Mapped(cover, "The most that the tariff can raise, % of the cost", LogNorm(20, 500), "RdYlBu", texts)
+    return _Mapped(cover, "The most that the tariff can raise, % of the cost", LogNorm(40, 250), "RdYlBu", texts)
 
 
 def _in_a_cell(row: Any) -> str:
@@ -166,7 +167,7 @@ def _tipping_map(result: SweepTables) -> Figure:
     panel.set_title("Peak uplift" if result.curves.empty else "Tipping map")
     bar = figure.colorbar(drawn, ax=panel, label=mapped.label, extend="neither" if result.curves.empty else "both")
     if len(result.curves):
-        bar.set_ticks([25, 50, 100, 200, 400], labels=["25", "50", "100", "200", "400"])
+        bar.set_ticks([50, 70, 100, 150, 200], labels=["50", "70", "100", "150", "200"])
         bar.minorticks_off()
     return figure
 

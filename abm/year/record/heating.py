@@ -24,6 +24,7 @@ class HeatingCosts(NamedTuple):
     heating_eur: Floats  # the gas bill, or a heat pump's price beyond a boiler's, less its subsidy
     shift_eur: Floats  # how much more that is than on the path, at the path's prices
     real_shift_eur: Floats  # the same without taxes and subsidies
+    shift_gas_tax_eur: Floats  # the tax on gas that is part of `shift_eur`
     shift_co2_kg: Floats
 
 
@@ -36,7 +37,7 @@ def heating_costs(rules: Rules, gas_m3: Floats, loads: Loads, state: BlockState)
     if settings.heat_pumps.uptake == "path":
         has_one = loads.appliance_kwh[HEAT_PUMP.name] > 0
         heating_eur = np.where(has_one, settings.indicators.heat_pump_eur.at(year), gas_eur)
-        return HeatingCosts(heating_eur, *np.zeros((3, len(gas_m3))))
+        return HeatingCosts(heating_eur, *np.zeros((4, len(gas_m3))))
 
     years = annuity_years(settings.indicators.capital_rate, settings.heat_pumps.life_years)
     path_fixed_eur = rules.timeline.scenario.gas.fixed_eur.at(year) * (gas_m3 > 0)
@@ -51,6 +52,9 @@ def heating_costs(rules: Rules, gas_m3: Floats, loads: Loads, state: BlockState)
     def real_eur(pumps: HeatPumps) -> Floats:
         return np.where(pumps.owned, pumps.extra_price_eur / years, real_gas_eur)
 
+    def gas_tax_eur(pumps: HeatPumps, boiler_eur: Floats) -> Floats:
+        return np.where(pumps.owned, 0.0, boiler_eur - real_gas_eur)
+
     chosen = state.heat_pumps
     on_path = state.path_heat_pumps
     more_boilers = np.subtract(on_path.owned, chosen.owned, dtype=float)
@@ -58,5 +62,6 @@ def heating_costs(rules: Rules, gas_m3: Floats, loads: Loads, state: BlockState)
         heating_eur=paid_eur(chosen, gas_eur),
         shift_eur=paid_eur(chosen, gas_eur) - paid_eur(on_path, path_gas_eur),
         real_shift_eur=real_eur(chosen) - real_eur(on_path),
+        shift_gas_tax_eur=gas_tax_eur(chosen, gas_eur) - gas_tax_eur(on_path, path_gas_eur),
         shift_co2_kg=more_boilers * gas_m3 * GAS_CO2_KG_PER_M3,
     )

@@ -60,6 +60,7 @@ def yearly_figures(
         "manufacture_co2_kt": weight * record.sector.making_co2_kg / 1e6,
         "heating_shift_co2_kt": weight * record.sector.heating_shift_co2_kg / 1e6,
         "heating_shift_eur": weight * record.sector.heating_shift_eur,
+        "heating_shift_tax_eur": weight * record.sector.heating_shift_tax_eur,
         "lost_comfort_eur": weight * record.sector.lost_comfort_eur,
         "system_cost_eur": real_cost_eur + _overload_eur(now.settings.grid, indicators),
         "cross_subsidy_eur": _cross_subsidy_eur(now, record.sector, setters),

@@ -41,6 +41,7 @@ class SectorSums(NamedTuple):
     kit_capital_eur: Any  # the kit as an annuity, before any subsidy
     lost_comfort_eur: Any
     heating_shift_eur: Any  # without taxes and subsidies
+    heating_shift_tax_eur: Any
     heating_shift_co2_kg: Any
 
 
@@ -81,6 +82,7 @@ def sector_sums(
         kit_capital_eur=summed(_capital_eur(settings, own)) + _capital_eur(settings, shared),
         lost_comfort_eur=summed(operation.loads.lost_comfort_eur),
         heating_shift_eur=summed(heating.real_shift_eur),
+        heating_shift_tax_eur=summed(heating.shift_gas_tax_eur),
         heating_shift_co2_kg=summed(heating.shift_co2_kg),
     )
 
