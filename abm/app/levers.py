@@ -59,11 +59,15 @@ class Lever(NamedTuple):
         return abs(one - other) * self.scale.factor < self.scale.step / 2 if self.scale else one == other
 
 
+# Together these raise at most the whole network cost.
+NETWORK_SHARES = (
+    Lever("network.volumetric_share", "Per kWh", _PER_CENT),
+    Lever("network.time_of_use_share", "Time of use", _PER_CENT),
+    Lever("network.peak_share", "On the peak", _PER_CENT),
+)
 GROUPS = {
     "Network tariff": (
-        Lever("network.volumetric_share", "Per kWh", _PER_CENT),
-        Lever("network.time_of_use_share", "Time of use", _PER_CENT),
-        Lever("network.peak_share", "On the peak", _PER_CENT),
+        *NETWORK_SHARES,
         Lever("network.prosumer_fee_eur", "Prosumer fee", Scale("€", " a year", 1, top=500, step=10)),
         Lever("network.exit_fee_eur", "Exit fee", Scale("€", "", 1, top=10_000, step=250)),
     ),
@@ -90,8 +94,6 @@ GROUPS = {
     ),
 }
 LEVERS = {lever.key: lever for group in GROUPS.values() for lever in group}
-# Together these raise at most the whole network cost.
-NETWORK_SHARES = GROUPS["Network tariff"][:3]
 _ANY_KEY = re.compile("|".join(rf"\b{re.escape(key)}\b" for key in LEVERS))
 
 

@@ -142,16 +142,16 @@ class Recipe:
         for year in range(from_year, self.end_year + 1):
             shares = {lever: self.value(lever.key, year) for lever in NETWORK_SHARES}
             if sum(shares.values()) > 1 + 1e-9:
-                parts = [
-                    f"{lever.label} ({lever.written(share)}{', as the scenario has it' * follows})"
-                    for lever, share in shares.items()
-                    for follows in [self.held(lever.key, year) is None]
-                    if share
-                ]
+                parts = [self._standing(lever, year) for lever, share in shares.items() if share]
                 raise InputError(
                     f"In {year}, {' and '.join(parts)} would raise {sum(shares.values()):.0%} of the network cost. "
                     "Together they can raise 100% at most, so lower one of them first."
                 )
+
+    def _standing(self, lever: Lever, year: int) -> str:
+        """Return where a lever stands, and whether the scenario put it there."""
+        origin = ", as the scenario has it" if self.held(lever.key, year) is None else ""
+        return f"{lever.label} ({lever.written(self.value(lever.key, year))}{origin})"
 
     def _policies(self, year: int) -> list[dict[str, Any]]:
         """Return one year's moves as policies that nobody foresaw."""

@@ -75,17 +75,17 @@ def _grid(yearly: pd.DataFrame) -> Finding:
         f" The grid operator has {in_units(1e3 * last.dso_battery_mwh, 'Wh')} of batteries in place of copper."
         * bool(last.dso_battery_mwh)
     )
-    waiting = ""
+    other_costs = ""
     if backlog_eur := last.get("reinforcement_backlog_eur", 0):  # earlier formats lack it
-        waiting = f" Works for {euros(backlog_eur)} more still wait for builders."
+        other_costs = f" Works for {euros(backlog_eur)} more still wait for builders."
     if harm_eur := yearly.get("overload_cost_eur", pd.Series()).sum():
-        waiting += f" Overload does harm worth {euros(harm_eur)} in all."
+        other_costs += f" Overload does harm worth {euros(harm_eur)} in all."
     if upstream_eur := yearly.get("upstream_investment_eur", pd.Series()).sum():
-        waiting += f" The homes' joint peak asks {euros(upstream_eur)} above the transformers."
+        other_costs += f" The homes' joint peak asks {euros(upstream_eur)} above the transformers."
     return Finding(
         f"Reinforcing the low-voltage grid takes {euros(yearly.reinforcement_eur.sum())}.",
         f"That costs {euros(last.network_works_eur)} a year by {last.year}. In the worst year, {worst.year}, "
-        f"{percent(worst.over_limit_share)} of homes are on a grid that is over a limit.{batteries}{waiting}",
+        f"{percent(worst.over_limit_share)} of homes are on a grid that is over a limit.{batteries}{other_costs}",
     )
 
 

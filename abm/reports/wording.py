@@ -20,6 +20,11 @@ def euros(amount: float) -> str:
     return f"{sign}€{size / 1e6:,.{int(size < 1e7)}f} m" if size >= 1e6 else f"{sign}€{size:,.0f}"
 
 
+def signed_euros(value_eur: float) -> str:
+    """Write a difference in money. One that rounds to zero gets no sign."""
+    return f"+{euros(value_eur)}" if value_eur >= 0.5 else euros(value_eur)
+
+
 def percent(share: float) -> str:
     """Write a share. One that is small but not zero never reads as zero."""
     return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}"

@@ -6,7 +6,7 @@ from abm.app.screen.view import Json, View
 from abm.app.snapshot import Snapshot
 from abm.reports.charts import of_run
 from abm.reports.palette import SERIES
-from abm.reports.wording import euros, percent
+from abm.reports.wording import euros, percent, signed_euros
 
 _AMOUNTS = {"network_eur": "Network charge", "bill_eur": "Bill", "electricity_cost_eur": "Full cost"}
 _NAMES = {"quintile_2": "Second fifth", "quintile_3": "Middle fifth", "quintile_4": "Fourth fifth"}
@@ -52,7 +52,7 @@ def _row(group: str, now: pd.DataFrame, more_eur: pd.DataFrame | None) -> Json:
     if more_eur is not None and group in more_eur.index:
         largest_eur = max(more_eur.abs().max(axis=None), 1.0)
         for cell, eur in zip(cells, more_eur.loc[group], strict=True):
-            cell |= {"difference": "+" * (eur >= 0.5) + euros(eur), "bar": eur / largest_eur}
+            cell |= {"difference": signed_euros(eur), "bar": eur / largest_eur}
     return {
         "key": group,
         "label": _NAMES.get(group, label),

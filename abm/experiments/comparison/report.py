@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from abm.experiments.comparison.memo import MEMO, crowding, grid_figure, memo_html, pool_transfer
 from abm.experiments.comparison.tables import NOTICED_EUR, ComparisonTables
-from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table, signed_euros
+from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table
 from abm.experiments.outputs import drawn_in
 from abm.reports.page import Image, Page, Section
 from abm.reports.style import GREY, cycled, figure_legend, finish, panels
-from abm.reports.wording import Finding, euros
+from abm.reports.wording import Finding, euros, signed_euros
 from abm.results.intervals import CONFIDENCE
 
 _DRAWN = [

@@ -110,11 +110,6 @@ GROUPS = {key: SERIES[key][0] for key in _BY_PALETTE} | {
 }
 
 
-def signed_euros(value_eur: float) -> str:
-    """Write a difference in money. One that rounds to zero gets no sign."""
-    return f"+{euros(value_eur)}" if value_eur >= 0.5 else euros(value_eur)
-
-
 def difference_of(comparison: ComparisonTables, scenario: str, indicator: str, year: object = "mean") -> Any:
     """Return one row of the differences."""
     rows = comparison.differences

@@ -17,11 +17,10 @@ from abm.experiments.curve.report import (
 from abm.experiments.curve.tables import SETTLING, Curve
 from abm.experiments.spiral.tables import CHANNELS, NUDGE_SHARE, SpiralTables
 from abm.reports.charts.chart import Chart
-from abm.reports.charts.static import draw
 from abm.reports.one_line import counted
 from abm.reports.page import Image, Page, Section
 from abm.reports.spiral_finding import rebate_finding
-from abm.reports.style import bars, lines, panels
+from abm.reports.style import bars, figure_of, lines, panels
 from abm.reports.wording import Finding, euros, percent, times
 from abm.results.intervals import CONFIDENCE
 from abm.scenario.timeline import Timeline
@@ -125,17 +124,14 @@ def spiral_findings(result: SpiralTables) -> list[Finding]:
 
 def _curve(curve: Curve, run_level: float) -> Figure:
     """What each level of the network tariff raises against the grid's cost, and where the run stands."""
-    figure, (panel,) = panels(1)
+    figure = figure_of([curve_chart(curve, curve.last_year, run_level)])
     figure.set_figheight(5.2)
-    draw(panel, curve_chart(curve, curve.last_year, run_level))
     return figure
 
 
 def _side_by_side(charts: Sequence[Chart]) -> Figure:
-    figure, axes = panels(len(charts))
+    figure = figure_of(charts, columns=len(charts))
     figure.set_figheight(3.9)
-    for panel, chart in zip(axes, charts, strict=True):
-        draw(panel, chart)
     return figure
 
 

@@ -10,6 +10,7 @@ from abm.reports.charts.chart import STACKED, Chart, Kind, Series
 from abm.reports.palette import SERIES
 from abm.reports.wording import magnitude, plain_unit
 
+SMALLEST_SHOWN_KW = 0.001  # less is rounding, and gets no place in a legend
 _DASHED = ("revenue",)  # it mostly lies on the cost
 _MARGIN_SHARE = 0.05
 

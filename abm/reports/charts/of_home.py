@@ -3,14 +3,13 @@
 import pandas as pd
 
 from abm.reports.charts.chart import Chart, Mark, Series
-from abm.reports.charts.common import named
+from abm.reports.charts.common import SMALLEST_SHOWN_KW, named
 from abm.reports.palette import BLUE, INK
 from abm.results.tables import RunTables
 from abm.technologies import APPLIANCES
 
 _WEEKS = {"A winter week": 13, "A summer week": 174}  # their Mondays, in days of the model's year
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_SMALLEST_SHOWN_KW = 0.001
 HOUR_NAMES = [f"{day} {hour:02}:00 UTC" for day in _DAYS for hour in range(24)]
 
 
@@ -28,7 +27,7 @@ def weeks(hours: pd.DataFrame, on_cables: bool) -> list[Chart]:
     """What it uses above zero and what it makes below, from `SpiralModel.home_hours`. The line is their sum."""
     kinds = ("household", *(kind.name for kind in APPLIANCES), "shifted", "battery", "curtailed")
     kw = {kind: hours[f"{kind}_kwh"] for kind in kinds} | {"pv": -hours.pv_kwh}
-    kw = {kind: values for kind, values in kw.items() if values.abs().max() > _SMALLEST_SHOWN_KW}
+    kw = {kind: values for kind, values in kw.items() if values.abs().max() > SMALLEST_SHOWN_KW}
     exchange = "Drawn (+) or fed back" if on_cables else "From the backup (+) or lost"
     noons = tuple(Mark(24 * day + 12, name) for day, name in enumerate(_DAYS))
     charts = []

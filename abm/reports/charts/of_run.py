@@ -6,7 +6,7 @@ import pandas as pd
 
 from abm.economics.bills import ITEMS, PARTS
 from abm.reports.charts.chart import Chart, Mark
-from abm.reports.charts.common import bar_chart, line_chart, scaled
+from abm.reports.charts.common import SMALLEST_SHOWN_KW, bar_chart, line_chart, scaled
 from abm.reports.palette import SERIES
 from abm.results.tables import RunTables
 from abm.scenario.timeline import Timeline
@@ -25,7 +25,6 @@ DAYS = {
 }
 _REASONS = ("invested", "payback", "budget", "no_gain", "no_roof", "other")
 _KINDS_OF_LOAD = ("household", *(kind.name for kind in APPLIANCES), "battery", "shared", "pv")
-_SMALLEST_SHOWN_KW = 0.001
 _LEAST_UPLIFT_RANGE_PERCENT = (-0.25, 5.0)  # or rounding would look like a spiral
 
 
@@ -78,7 +77,7 @@ def transformer_day(results: RunTables, neighbourhood: int, year: int, which: st
     day = days[(days.neighbourhood == neighbourhood) & (days.year == year) & (days.day == which)].set_index("hour")
     homes = places.homes[places.neighbourhood == neighbourhood].iloc[0]
     kw = {kind: day[f"{kind}_kw"] / homes for kind in _KINDS_OF_LOAD}
-    shown = {kind: values.where(values.abs() > _SMALLEST_SHOWN_KW, 0) for kind, values in kw.items()}
+    shown = {kind: values.where(values.abs() > SMALLEST_SHOWN_KW, 0) for kind, values in kw.items()}
     chart = bar_chart(f"{DAYS[which]} in {year}, by hour", "kW a home", shown, total=True)
     return replace(chart, x_kind="hour", x_ticks=tuple(Mark(hour, str(hour)) for hour in range(0, 24, 3)))
 
