@@ -207,6 +207,9 @@ def test_random_actions_leave_the_screen_with_the_run_that_its_link_brings_back(
     assert f"Mean bill\n{euros(yearly.mean_bill_eur.iloc[-1])}" in tiles and "Pinned" in runs
     with opened(browser, server, f"/?{query}") as other:
         assert on_screen(other) == before
+        # After the last year there is none to simulate ahead, which would be the job that is held.
+        slider(other, "Year").fill("2030")
+        shows(other, "to 2030", 2030)
         with busy():
             enter(other, "Seed", "99")
             expect(other.locator(".busy")).to_contain_text("Drawing")
