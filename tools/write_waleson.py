@@ -13,15 +13,15 @@ from abm.scenario.writing import toml_value
 from abm.studies.waleson.bottom_up import YEARS, demand_factors, kit_prices_eur
 from abm.studies.waleson.settings import FIRST_YEAR, LAST_YEAR, Settings
 from abm.studies.waleson.top_down import tariff_of
-from tools import write_history
+from tools.histories import nl, real
 
 PATH = Path(__file__).resolve().parents[1] / "scenarios" / "waleson-2017.toml"
-TO_REAL = float(write_history.real_factors()[write_history.YEARS.index(FIRST_YEAR)])
+TO_REAL = float(real.real_factors(nl.YEARS, nl.INFLATION)[nl.YEARS.index(FIRST_YEAR)])
 
 
 def _table(values: ArrayLike, factor: float = TO_REAL) -> str:
     """Write a number, or one for each year from the first."""
-    rounded = [write_history.rounded(factor * value, 5) for value in np.atleast_1d(values)]
+    rounded = [real.rounded(factor * value, 5) for value in np.atleast_1d(values)]
     return toml_value(dict(enumerate(rounded, FIRST_YEAR)) if len(rounded) > 1 else rounded[0])
 
 

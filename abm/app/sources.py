@@ -29,6 +29,7 @@ TITLES = {
     "de-baseline": "Germany: the law in force",
     "de-reform-2029": "Germany: the reform of 2029",
     "nl-history": "Netherlands, 2012 to 2025",
+    "de-history": "Germany, 2010 to 2025",
     "waleson-2017": "The rules of Waleson (2017)",
 }
 _LONGEST_FILE_NAME = 80

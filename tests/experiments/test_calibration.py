@@ -9,7 +9,7 @@ import abm
 from abm.experiments.calibration.fit import adoption, bass_curve, fit_settings
 from abm.inputs.observed import read_observed
 from abm.scenario.timeline import Timeline
-from tools.write_history import PATH, history_toml
+from tools.write_history import HISTORIES, SCENARIOS
 
 SMALL = {"loads.shapes": 8, "households": 1500}  # with a few hundred, the fit stalls on their noise
 KEYS = ["behaviour.reconsider_share", "behaviour.budget_income_share"]
@@ -70,8 +70,9 @@ def test_the_price_shock_is_billed_as_published_and_changes_nothing_before_it():
     assert shocked.supply_eur_per_kwh[4] == pytest.approx(0.1851 * 1.038 * 1.033**2 * 1.027, rel=1e-3)
 
 
-def test_the_history_is_what_its_script_writes():
-    assert PATH.read_text(encoding="utf-8") == history_toml()
+@pytest.mark.parametrize("name", HISTORIES)
+def test_each_history_is_what_its_script_writes(name):
+    assert (SCENARIOS / f"{name}.toml").read_text(encoding="utf-8") == HISTORIES[name]()
 
 
 @pytest.mark.parametrize(
@@ -149,7 +150,7 @@ def test_the_command_fits_a_users_own_series(tmp_path):
         [sys.executable, "-m", "abm", "calibrate", *options, *small],
         capture_output=True,
         text=True,
-        cwd=PATH.parents[1],
+        cwd=SCENARIOS.parent,
     )
     assert done.returncode == 0 and "never saw" in done.stdout and "can stall" in done.stderr, done.stderr
     assert pd.read_csv(tmp_path / "out" / "backcast.csv").observed_systems_thousand.tolist() == [300, 700, 900, 1000]
