@@ -99,8 +99,10 @@ def levers(run_once, local):
         "peak_share": 0.3,
         "exit_fee_eur": 300,
         "subsidy_share": 0.1,
+        "prosumer_eur_per_kwp": 5,
     }
     support = dict.fromkeys(["pv_share", "landlord_share", "balcony_share", "loan_share", "social_discount_share"], 0.3)
+    support |= {"generation_eur_per_kwh": 0.02, "generation_years": 2}
     export = {"feed_in_tariff_eur_per_kwh": 0.08, "feed_in_tariff_years": 3, "market_price": True}
     kept = {"export.limit_kw_per_kwp": 0.5, "export.pay_at_negative_prices": False, "network.prosumer_fee_eur": 50}
     policies = [

@@ -66,7 +66,7 @@ def test_the_ledger_matches_everyones_own_accounts_to_the_cent(results):
         paid[f"{kind}_renters"] = running * (homes.tenure == f"{kind}_renter")
         paid[f"{kind}_landlords"] = (kit - homes.rent_charge_eur) * (homes.tenure == f"{kind}_renter")
     paid["government"] = -homes.energy_tax_eur - homes.tax_rebate_eur - homes.vat_eur + homes.support_eur
-    paid["government"] -= homes.social_discount_eur + homes.feed_in_support_eur
+    paid["government"] -= homes.social_discount_eur + homes.feed_in_support_eur + homes.generation_support_eur
     paid["government"] += heat_pump_support_eur
     paid["local_markets"] = paid["communities"] = 0 * running
     of_homes = ledger[

@@ -18,8 +18,8 @@ from abm.state.totals import GridCosts
 
 _TREND_WINDOW_YEARS = 3
 _FEES_EXCEED_COST = (
-    "network.prosumer_fee_eur and network.export_eur_per_kwh raise more than the DSO's cost, after any subsidy. Its "
-    "other prices are then zero, and it runs a surplus."
+    "network.prosumer_fee_eur, prosumer_eur_per_kwp and export_eur_per_kwh raise more than the DSO's cost, after any "
+    "subsidy. Its other prices are then zero, and it runs a surplus."
 )
 
 
@@ -199,7 +199,9 @@ class Dso(Member):
 
     def _level_eur(self, plain: bool, year: int) -> float:
         """Return what a year's tariff would raise if nobody had changed anything."""
-        return self.tariff(plain, year).revenue_eur(self.tariff(plain=True, year=year).usage)
+        tariff = self.tariff(plain, year)
+        unchanged = self.tariff(plain=True, year=year)
+        return tariff.prices.revenue_eur(unchanged.billed) + tariff.terms.network_eur(unchanged.usage)
 
     def _budget(
         self, settings: Scenario, year: int, base: CostBase, deficit_eur: float, last: NetworkTariff | None
@@ -232,7 +234,7 @@ class Dso(Member):
             cost_eur=budget.cost_eur,
             deficit_eur=budget.deficit_eur,
             connections=budget.usage.network_connections,
-            kwh=budget.usage.network_kwh,
+            kwh=budget.billed.network_kwh,
             timed_kwh=budget.usage.timed_kwh,
             peak_kw=budget.usage.peak_kw,
             last_prices=budget.last_prices,

@@ -22,14 +22,14 @@ def level_of(prices: NetworkPrices, plain: NetworkTariff) -> float:
 def at_level(prices: NetworkPrices, plain: NetworkTariff, level: float) -> NetworkPrices:
     """Return prices in the same proportions, at a given `level_of`."""
     wanted_eur = level * plain.revenue_eur(plain.usage) - plain.terms.network_eur(plain.usage)
-    factor = float(ratio(max(wanted_eur, 0.0), prices.revenue_eur(plain.usage)))
+    factor = float(ratio(max(wanted_eur, 0.0), prices.revenue_eur(plain.billed)))
     return NetworkPrices(*(factor * price for price in prices))
 
 
 def highest_prices(settings: Scenario, year: int, plain: NetworkTariff) -> NetworkPrices:
     """Return the ceiling on each price."""
     most_eur = settings.feedback.price_ceiling * plain.cost_eur
-    return network_prices(most_eur, revenue_shares(settings, year), plain.usage, _NO_LIMITS)
+    return network_prices(most_eur, revenue_shares(settings, year), plain.billed, _NO_LIMITS)
 
 
 def under_ceiling(settings: Scenario, prices: NetworkPrices, plain: NetworkTariff) -> NetworkPrices:
@@ -46,4 +46,4 @@ def at_ceiling(settings: Scenario, year: int, prices: NetworkPrices, plain: Netw
 
 
 def _share_of_ceiling(settings: Scenario, prices: NetworkPrices, plain: NetworkTariff) -> float:
-    return float(ratio(prices.revenue_eur(plain.usage), settings.feedback.price_ceiling * plain.cost_eur))
+    return float(ratio(prices.revenue_eur(plain.billed), settings.feedback.price_ceiling * plain.cost_eur))

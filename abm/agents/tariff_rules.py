@@ -24,7 +24,8 @@ class RateCase:
     cost_eur, deficit_eur
         The budgeted cost and the deficit so far, from which that revenue was worked out.
     connections, kwh, timed_kwh, peak_kw
-        What each of the four `NetworkPrices` was charged on last year. Any of them can be zero.
+        What each of the four `NetworkPrices` would be charged on with last year's usage, so `kwh` is less what is
+        netted. Any of them can be zero.
     last_prices
         Last year's `NetworkPrices`, or None in the start year.
     highest_prices

@@ -28,6 +28,13 @@ class Hourly(NamedTuple):
     negative_export_kwh: Any = 0.0  # exported while that price is below zero
 
 
+class RoofPv(NamedTuple):
+    """The PV on a home's own roof. What it generated is what its inverter gave, after any curtailment."""
+
+    kwp: Any = 0.0
+    generated_kwh: Any = 0.0
+
+
 class Standing(NamedTuple):
     """How a meter is treated. The defaults are those of a home with its own connection and no local market."""
 
@@ -66,6 +73,8 @@ class Usage(NamedTuple):
     network_export_kwh: Any = 0.0
     supported_kwh: Any = 0.0  # what a feed-in tariff covers
     throttled: Any = 0.0  # connections with a charger or a heat pump that the DSO may throttle
+    prosumer_kwp: Any = 0.0
+    generated_kwh: Any = 0.0
 
     @classmethod
     def metered(
@@ -76,7 +85,7 @@ class Usage(NamedTuple):
         shared: Shared = Shared(),
         standing: Standing = Standing(),
         hourly: Hourly = Hourly(),
-        prosumer: ArrayLike = False,
+        roof: RoofPv = RoofPv(),
     ) -> "Usage":
         """Return what is billed of all that a meter draws and feeds back. A home off the grid has no meter."""
         has_meter = np.asarray(connected, float)
@@ -93,7 +102,9 @@ class Usage(NamedTuple):
             taxed_kwh=import_kwh + standing.shared_tax_share * shared.bought_kwh,
             rebates=supplied * standing.rebates,
             members=has_meter * standing.members,
-            prosumers=supplied * standing.network_connections * prosumer,
+            prosumers=supplied * standing.network_connections * np.greater(roof.kwp, 0),
+            prosumer_kwp=supplied * standing.network_connections * roof.kwp,
+            generated_kwh=supplied * roof.generated_kwh,
             network_export_kwh=export_kwh + standing.shared_network_share * shared.sold_kwh,
             supported_kwh=export_kwh + supplied * shared.sold_kwh,
             throttled=supplied * standing.throttled,
@@ -124,7 +135,7 @@ class SupplyPrices(NamedTuple):
 
 
 class NetworkPrices(NamedTuple):
-    """The DSO's prices, without VAT. Net metering does not apply to them.
+    """The DSO's prices, without VAT. Net metering applies to ``eur_per_kwh`` alone, by ``network.netted_share``.
 
     Attributes
     ----------
@@ -169,11 +180,19 @@ class PvTerms(NamedTuple):
     network_export_eur_per_kwh: Any = 0.0
     feed_in_tariff_share: Any = 0.0  # the part of the PV that has one
     feed_in_tariff_eur_per_kwh: Any = 0.0  # times that part
+    network_netted_share: Any = 0.0  # the net metering share, as far as it holds for the network's price of a kWh
+    prosumer_eur_per_kwp: Any = 0.0
+    generation_eur_per_kwh: Any = 0.0
     throttle_discount_eur: Any = 0.0
+
+    def network_usage(self, usage: Usage) -> Usage:
+        """Return the usage on which the DSO's prices fall. A meter that runs backwards takes export off the kWh."""
+        return usage._replace(network_kwh=usage.network_kwh - self.network_netted_share * usage.nettable_kwh)
 
     def prosumer_eur(self, usage: Usage) -> Any:
         """Return what the DSO charges for PV."""
-        return self.prosumer_fee_eur * usage.prosumers + self.network_export_eur_per_kwh * usage.network_export_kwh
+        fees_eur = self.prosumer_fee_eur * usage.prosumers + self.prosumer_eur_per_kwp * usage.prosumer_kwp
+        return fees_eur + self.network_export_eur_per_kwh * usage.network_export_kwh
 
     def network_eur(self, usage: Usage) -> Any:
         """Return all that the DSO raises on these terms, less what it gives."""
@@ -304,7 +323,8 @@ def network_fixed(bill: Bill) -> Any:
 
 @_item("Network, per kWh", payee="dso", part="network", discounted=True)
 def network_energy(bill: Bill) -> Any:
-    return bill.network.eur_per_kwh * bill.usage.network_kwh + bill.network.timed_eur_per_kwh * bill.usage.timed_kwh
+    billed_kwh = bill.terms.network_usage(bill.usage).network_kwh
+    return bill.network.eur_per_kwh * billed_kwh + bill.network.timed_eur_per_kwh * bill.usage.timed_kwh
 
 
 @_item("Network, peak", payee="dso", part="network", discounted=True)
@@ -350,6 +370,11 @@ def feed_in_support(bill: Bill) -> Any:
     net_pay = (1 + bill.taxes.vat_share) * (bill.supply.export_pay_eur_per_kwh - bill.supply.feed_in_charge_eur_per_kwh)
     top_up = np.maximum(bill.terms.feed_in_tariff_eur_per_kwh - bill.terms.feed_in_tariff_share * net_pay, 0)
     return top_up * (bill.netted_kwh + bill.unpaid_kwh - bill.usage.supported_kwh)
+
+
+@_item("Support on generation", payee="government", part="support")
+def generation_support(bill: Bill) -> Any:
+    return 0.0 - bill.terms.generation_eur_per_kwh * bill.usage.generated_kwh
 
 
 NETWORK_ITEMS = tuple(item.name for item in ITEMS if item.payee == "dso")

@@ -44,6 +44,7 @@ def band(tariff: Tariff, tax_share: float, network_share: float, fee_eur_per_kwh
     netting = tariff.terms.net_metering_share * np.maximum(
         supply.price_eur_per_kwh + tax - supply.export_pay_eur_per_kwh, 0
     )
+    netting = netting + tariff.terms.network_netted_share * tariff.network.eur_per_kwh
     spared = supply.price_eur_per_kwh + (1 - tax_share) * tax + (1 - network_share) * tariff.network.eur_per_kwh
     forgone = supply.export_pay_eur_per_kwh - supply.feed_in_charge_eur_per_kwh
     return Band(float(np.max(forgone + netting)), float(np.min(spared - netting - fee_eur_per_kwh)))

@@ -72,6 +72,11 @@ class Weights(NamedTuple):
     set_of_home: Ints  # -1 for none
 
 
+def pv_yield_kwh(profiles: Profiles, pv_row: Any, systems: Systems) -> Floats:
+    """Return what the PV of some systems can give in a year, before any curtailment."""
+    return np.multiply(systems.pv_kwp, profiles.yield_kwh_per_kwp[pv_row])
+
+
 def simulate_options(
     profiles: Profiles, sites: Sites, systems: Systems, efficiency: float, control: Control | None = None
 ) -> Flows:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+_LATER_ITEMS = ("network_discount_eur", "generation_support_eur")
+
 
 def saved_files(format_version: int, todays: Mapping[str, str]) -> dict[str, str]:
     """Return the file of each table that a format saved."""
@@ -22,6 +24,6 @@ def migrated(tables: Mapping[str, "pd.DataFrame"]) -> dict[str, "pd.DataFrame"]:
     tables = dict(tables)
     if "winter_days" in tables:
         tables["days"] = tables.pop("winter_days").assign(day="mean_winter", day_of_year=0)
-    if "network_discount_eur" not in tables["households"]:
-        tables["households"] = tables["households"].assign(network_discount_eur=0.0)
+    lacking = [column for column in _LATER_ITEMS if column not in tables["households"]]
+    tables["households"] = tables["households"].assign(**dict.fromkeys(lacking, 0.0))
     return tables

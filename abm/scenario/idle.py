@@ -9,8 +9,9 @@ from abm.scenario.timeline import Timeline
 Ever = Callable[..., bool]
 
 
-def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool, str]]:
+def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool, str]]:
     """Return the beginnings of keys, whether those settings can act, and what they lack if not."""
+    scenario = timeline.scenario
     microgrids = ever("microgrid.pooling", "microgrid.islanding")
     shared_battery = ever("community.batteries") or microgrids
     shared_pv = ever("community.shared_roofs") or microgrids
@@ -22,7 +23,18 @@ def _needs(ever: Ever, always: Ever, scenario: Scenario) -> list[tuple[str, bool
         or not always("export.pay_at_negative_prices", 1)
     )
     chooses = scenario.heat_pumps.uptake == "choice"
+    nets = ever("export.net_metering_share") or any(
+        policy.existing_owners_keep_years and "export.net_metering_share" in policy.changes
+        for policy in scenario.policy
+    )
     return [
+        ("network.netted_share", nets, "export.net_metering_share"),
+        ("network.netted_share", ever("network.volumetric_share"), "network.volumetric_share"),
+        (
+            "support.generation_years support.generation_erosion",
+            timeline.grants("support.generation_eur_per_kwh"),
+            "support.generation_eur_per_kwh",
+        ),
         ("p2p.pricing p2p.fixed_price", ever("p2p.enabled") or microgrids, "p2p.enabled"),
         ("p2p.energy p2p.network p2p.fee p2p.reconsider p2p.effort", ever("p2p.enabled"), "p2p.enabled"),
         ("community.batteries community.shared_roofs", ever("p2p.enabled"), "p2p.enabled"),
@@ -107,7 +119,7 @@ def idle_settings(timeline: Timeline) -> Iterator[str]:
     needs = _needs(
         lambda *keys: any(any(timeline.ever(key)) for key in keys),
         lambda key, *values: timeline.ever(key) <= set(values),
-        scenario,
+        timeline,
     )
     for key in dict.fromkeys(changed):
         lacking = [what for keys, met, what in needs if not met and key.startswith(tuple(keys.split()))]

@@ -142,6 +142,9 @@ class NetworkSettings(Section):
     volumetric_share: Yearly = setting(
         0.0, "Part of the revenue raised per kWh drawn", "share", (0, 1), "the tariff in force is flat"
     )
+    netted_share: Yearly = setting(
+        0.0, "How far net metering also spares that price of a kWh; 1 is a meter that runs backwards", "share", (0, 1)
+    )
     time_of_use_share: Yearly = setting(0.0, "Part raised per kWh at rates that follow the clock", "share", (0, 1))
     winter_hours: ByHour = setting(
         {0: 0.11, 1: 0.08, 15: 0.11, 17: 0.17, 22: 0.11},
@@ -158,6 +161,7 @@ class NetworkSettings(Section):
     prosumer_fee_eur: Yearly = setting(
         0.0, "Fee for a home with rooftop PV, for the grid as its backup", PER_YEAR, (0, 10_000)
     )
+    prosumer_eur_per_kwp: Yearly = setting(0.0, "The same, for each kWp on its roof", "EUR/kWp/year", (0, 2000))
     exit_fee_eur: Yearly = setting(0.0, "Fee for leaving the grid, beyond the work; with VAT", "EUR", (0, 1_000_000))
     max_rise_share: float | None = setting(
         None, "Most that the tariff may rise in a year, in real terms. The DSO carries the rest", "share", (0, 10)
@@ -219,6 +223,18 @@ class SupportSettings(Section):
     battery_share: Yearly = setting(0.0, "Subsidy on a home battery", OF_PRICE, (0, 1))
     landlord_share: Yearly = setting(0.0, "Further subsidy on both, for landlords", OF_PRICE, (0, 1))
     balcony_share: Yearly = setting(0.0, "Subsidy on balcony PV", OF_PRICE, (0, 1))
+    generation_eur_per_kwh: Yearly = setting(
+        0.0,
+        "Pay for each kWh that a home's rooftop PV generates, by year of installation; past years in their own euros",
+        PER_KWH,
+        (0, 2),
+    )
+    generation_years: Yearly = setting(
+        20, "How long it is paid, by year of installation", "years", (0, 50), "Flanders' certificates until 2012"
+    )
+    generation_erosion_share: float = setting(
+        0.02, "Inflation, against which that pay is not protected", "per year", (0, 0.2), ASSUMED
+    )
     heat_pump_eur: Yearly = setting(
         2575.0, "Subsidy on a heat pump that a home chooses", "EUR", (0, 100_000), "ISDE, 2026: for 6 kW and label A+++"
     )

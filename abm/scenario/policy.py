@@ -11,7 +11,9 @@ KEEPABLE = (
     "export.net_metering_share",
     "export.limit_kw_per_kwp",
     "export.pay_at_negative_prices",
+    "network.netted_share",
     "network.prosumer_fee_eur",
+    "network.prosumer_eur_per_kwp",
     "network.export_eur_per_kwh",
 )
 # Every setting that takes a table of years can change during a run. So can these, except for the last few.

@@ -47,15 +47,18 @@ class Timeline(Unchanging):
         years = range(scenario.start_year, scenario.end_year + scenario.behaviour.foresight_years + 2)
         return {self.value(key, year) for year in years}
 
+    def grants(self, key: str) -> bool:
+        """Tell whether PV of any year gets a pay that goes by its year of installation, before the start included."""
+        section, _, name = key.partition(".")
+        return any(self.ever(key)) or any(getattr(getattr(self.scenario, section), name).values)
+
     @cached_property
     def goes_by_year(self) -> bool:
         """Whether any terms depend on when PV was installed."""
         keeps = any(policy.existing_owners_keep_years for policy in self.scenario.policy)
-        tariffs = {
-            *self.ever("export.feed_in_tariff_eur_per_kwh"),
-            *self.scenario.export.feed_in_tariff_eur_per_kwh.values,
-        }
-        return keeps or any(tariffs)
+        return (
+            keeps or self.grants("export.feed_in_tariff_eur_per_kwh") or self.grants("support.generation_eur_per_kwh")
+        )
 
     def _applied(self, policies: list[Policy], year: int, frozen_in: int | None) -> Scenario:
         fields = dict(self.scenario) | {"policy": ()}

@@ -20,9 +20,14 @@ class NetworkTariff:
     allowed_eur: float  # what the prices and the terms may raise together
     last_prices: NetworkPrices | None
 
+    @property
+    def billed(self) -> Usage:
+        """The usage on which the prices fall, after any netting."""
+        return self.terms.network_usage(self.usage)
+
     def revenue_eur(self, usage: Usage) -> float:
         """Return what the prices and the terms would raise from some usage."""
-        return self.prices.revenue_eur(usage) + self.terms.network_eur(usage)
+        return self.prices.revenue_eur(self.terms.network_usage(usage)) + self.terms.network_eur(usage)
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class PvBases(NamedTuple):
 
     nettable_kwh: Any
     prosumers: Any
+    prosumer_kwp: Any
     network_export_kwh: Any
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from abm.arrays import Bools, Floats
 from abm.clock import HOURS
+from abm.economics.bills import RoofPv
 from abm.energy.dispatch import Systems
 from abm.sample.sample import Sample
 from abm.state.block import BlockState
@@ -60,9 +61,9 @@ def export_limit_kw(allowed_kw: Floats, pv_kwp: Floats, has_roof: Bools) -> Floa
     return np.where(~has_roof & (pv_kwp > 0), 0.0, limit_kw)
 
 
-def prosumers(pv_kwp: Floats, has_roof: Bools) -> Bools:
-    """Return which homes have PV on a roof."""
-    return (pv_kwp > 0) & has_roof
+def roof_pv(pv_kwp: Floats, generated_kwh: Floats, has_roof: Bools) -> RoofPv:
+    """Return the PV that fees and support go by. That on a balcony does not count."""
+    return RoofPv(has_roof * pv_kwp, has_roof * generated_kwh)
 
 
 def stock_of(rules: Rules, tariffs: Tariffs | None, sample: Sample, state: BlockState) -> Stock:

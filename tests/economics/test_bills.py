@@ -7,6 +7,7 @@ from abm.economics.bills import (
     Hourly,
     NetworkPrices,
     PvTerms,
+    RoofPv,
     SupplyPrices,
     Tariff,
     Taxes,
@@ -42,6 +43,7 @@ def test_each_item_worked_by_hand(netted, export_kwh, supply, tax, pay):
                 "network_discount",
                 "social_discount",
                 "feed_in_support",
+                "generation_support",
             ],
             0,
         ),
@@ -64,7 +66,7 @@ def test_items_add_up_and_a_home_off_the_grid_has_no_bill(netted, deficit_kwh, s
 
 
 # A home with PV draws 2,000 kWh and feeds back 1,500, of which 300 at negative prices.
-HOME = Usage.metered(True, 2000, 1500, hourly=Hourly(900, 2.5, 190, 30, 300), prosumer=True)
+HOME = Usage.metered(True, 2000, 1500, hourly=Hourly(900, 2.5, 190, 30, 300), roof=RoofPv(kwp=3, generated_kwh=2700))
 HOURLY = SupplyPrices(100, 0.02, -0.01, 0, 1, 1)
 
 
@@ -75,6 +77,8 @@ HOURLY = SupplyPrices(100, 0.02, -0.01, 0, 1, 1)
         ({"network": NetworkPrices(300, 0.05, peak_eur_per_kw=60)}, 1.2 * 60 * 2.5),
         ({"terms": PvTerms(network_export_eur_per_kwh=0.03)}, 1.2 * 0.03 * 1500),
         ({"terms": PvTerms(prosumer_fee_eur=80)}, 1.2 * 80),
+        ({"terms": PvTerms(prosumer_eur_per_kwp=70)}, 1.2 * 70 * 3),
+        ({"terms": PvTerms(generation_eur_per_kwh=0.25)}, -0.25 * 2700),  # it bears no VAT
         ({"terms": PvTerms(unpaid_negative_share=1)}, 1.2 * 0.02 * 300),
         # The home gets 10 ct in all, where the supplier gave 2 ct and VAT.
         ({"terms": PvTerms(feed_in_tariff_share=1, feed_in_tariff_eur_per_kwh=0.1)}, -(0.1 - 0.024) * 1500),
@@ -89,6 +93,15 @@ HOURLY = SupplyPrices(100, 0.02, -0.01, 0, 1, 1)
 def test_each_lever_worked_by_hand(changes, extra_eur):
     assert bill_eur(tariff(0), HOME) == pytest.approx(1.2 * (100 + 240 - 30 + 300 + 100 + 180 - 500))
     assert bill_eur(tariff(0)._replace(**changes), HOME) - bill_eur(tariff(0), HOME) == pytest.approx(extra_eur)
+
+
+@pytest.mark.parametrize(("share", "export_kwh", "billed_kwh"), [(1, 1500, 500), (0.5, 1500, 1250), (1, 3000, 0)])
+def test_a_meter_that_runs_backwards_spares_the_flat_network_rate_alone(share, export_kwh, billed_kwh):
+    prices = NetworkPrices(300, 0.05, timed_eur_per_kwh=0.2, peak_eur_per_kw=60)
+    reversing = tariff(1)._replace(network=prices, terms=PvTerms(1, network_netted_share=share))
+    items = itemised_bill_eur(reversing, Usage.metered(True, 2000, export_kwh, hourly=Hourly(900, 2.5)))
+    assert items["network_energy"] == pytest.approx(0.05 * billed_kwh + 0.2 * 900)
+    assert (items["network_fixed"], items["network_peak"]) == (300, 150)
 
 
 def test_only_a_home_that_may_be_throttled_gets_the_discount():

@@ -11,8 +11,9 @@ SHARE = st.floats(0, 1)
 SUPPLY = SupplyPrices(100, np.array([0.12, 0.14]), np.array([0.06, 0.05]), np.array([0.04, 0.02]))
 
 
-def tariff(netted):
-    return Tariff(SUPPLY, NetworkPrices(300, 0.05), Taxes(0.09, 500, 0.2), PvTerms(netted))
+def tariff(netted, reversing=0):
+    terms = PvTerms(netted, network_netted_share=netted * reversing)
+    return Tariff(SUPPLY, NetworkPrices(300, 0.05), Taxes(0.09, 500, 0.2), terms)
 
 
 def test_a_members_bill_worked_by_hand():
@@ -34,6 +35,11 @@ def test_no_trade_leaves_anyone_worse_off_than_with_its_supplier(netted, tax, ne
     priced = tariff(netted)._replace(local=prices.prices(0, 0.005))
     member = bill_eur(priced, Usage.metered(True, drawn_kwh, fed_kwh, shared, standing))
     assert (member <= bill_eur(priced, Usage.metered(True, drawn_kwh, fed_kwh)) + 1e-9).all()
+
+
+def test_a_meter_that_runs_backwards_narrows_the_band_from_both_sides():
+    plain, reversing = (band(tariff(0.2, share), 0.5, 0.5, 0) for share in (0, 1))
+    assert np.subtract(reversing, plain) == pytest.approx([0.2 * 0.05, -0.2 * 0.05])
 
 
 def test_full_net_metering_leaves_no_room_for_a_trade():

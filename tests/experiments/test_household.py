@@ -100,6 +100,17 @@ def test_the_bills_and_an_offer_match_hand_calculations(ask, market, sun):
     assert offer.first_year_saving_eur == pytest.approx(1.21 * saved_eur - 0.015 * offer.investment_eur, rel=1e-4)
 
 
+def test_a_homes_own_panels_pay_their_fee_earn_their_support_and_turn_the_meter_back(sun, tmp_path):
+    levers = {"network.volumetric_share": 1, "network.netted_share": 1, "network.prosumer_eur_per_kwp": 20}
+    levers |= {"support.generation_eur_per_kwh": 0.1, "supply.dynamic_contracts": False}
+    metered(demand() - 6 * sun).rename_axis("start").to_csv(tmp_path / "meter.csv")
+    found = answer(tmp_path / "meter.csv", abm.load_scenario(overrides=SMALL | levers), Known(pv_kwp=6.0))
+    netted, later = found.bills.itertuples()
+    assert netted.network_energy_eur == 0 < later.network_energy_eur
+    assert netted.network_prosumer_eur == pytest.approx(120)
+    assert netted.generation_support_eur == pytest.approx(-0.1 * 6 * sun.sum(), rel=0.01)
+
+
 def test_off_the_grid_the_whole_measured_bill_is_saved_and_the_gas_paid(ask, sun):
     found = ask(metered(demand() - 3 * sun), pv_kwp=3.0)
     offer = found.offers[~found.offers.connected].iloc[0]
@@ -121,7 +132,7 @@ def test_only_a_battery_gains_from_power_drawn_and_fed_in_one_hour(ask, sun):
 def test_the_home_faces_the_countrys_prices_whatever_it_does(market, sun):
     run = abm.run("nl-baseline", SMALL | {"end_year": 2027}).yearly.iloc[-1]
     behind = behind_meter(Measured("meter", None, None, metered(demand() - 20 * sun)), sun, 20)
-    now, view = staged(market, behind, 2, 100, 2027, False)
+    now, view, _ = staged(market, behind, 2, 100, 2027, False)
     tariff = now.tariffs.of(view.customers)
     assert tariff.network.fixed_eur == run.network_fixed_eur
     assert tariff.supply.feed_in_charge_eur_per_kwh[0] == pytest.approx(run.feed_in_charge_eur_per_kwh, rel=0.02)

@@ -128,8 +128,7 @@ def _usage(stage: Stage, import_kwh: pd.Series, export_kwh: pd.Series) -> Usage:
     on_import, on_export = stage.view.last.hours.weights()
     drawn, fed = import_kwh.to_numpy(), export_kwh.to_numpy()
     hourly = Hours.read(on_import @ drawn, on_export @ fed, np.array(monthly_peak_kw(drawn)))
-    has_pv = stage.view.state.kit.pv_kwp.item() > 0
-    return Usage.metered(True, drawn.sum(), fed.sum(), hourly=hourly, prosumer=has_pv)
+    return Usage.metered(True, drawn.sum(), fed.sum(), hourly=hourly, roof=stage.roof)
 
 
 def _bill(stage: Stage, hours: pd.DataFrame, years_ahead: int) -> dict[str, float]:

@@ -14,6 +14,7 @@ from abm.reports.page import Image, Page, Section, save_page
 from abm.reports.story import bill_lines
 from abm.reports.wording import cents, euros
 from abm.scenario.settings import PRICE_YEAR
+from abm.scenario.timeline import Timeline
 from abm.textfile import read_bytes
 
 _PRICES = {
@@ -33,8 +34,11 @@ def save(answer: Answer, path: Path, warnings: Sequence[str] = ()) -> Path:
     )
     timezone = shipped_figures(scenario.country, "climate")["timezone"]
     assumed = pd.DataFrame({"": assumptions(answer)})
+    nets_network = Timeline(scenario).value("network.netted_share", scenario.start_year) > 0
     sections = [
-        Section("The bill", [Image.of(figures.meter, measured.hours, timezone), *_bill_tables(answer.bills)]),
+        Section(
+            "The bill", [Image.of(figures.meter, measured.hours, timezone), *_bill_tables(answer.bills, nets_network)]
+        ),
         _buying(answer),
         *_leaving(answer),
         Section("What was assumed", [assumed]),
@@ -50,7 +54,7 @@ def save(answer: Answer, path: Path, warnings: Sequence[str] = ()) -> Path:
     return save_page(path, "household", page, tables, [scenario], **facts)
 
 
-def _bill_tables(bills: pd.DataFrame) -> list[pd.DataFrame | str]:
+def _bill_tables(bills: pd.DataFrame, nets_network: bool) -> list[pd.DataFrame | str]:
     bills = bills.assign(electricity_cost_eur=0.0)
     columns = {f"{row.year}, {row.contract}": row for row in bills.itertuples()}
     # The items that any of the bills has, in their order, without the full cost that follows them.
@@ -66,6 +70,8 @@ def _bill_tables(bills: pd.DataFrame) -> list[pd.DataFrame | str]:
         "Under net metering, export is taken off the import, which lowers the supply and energy tax in the bill. A "
         "fixed contract pays only for export beyond that."
     )
+    if nets_network:
+        netting += " Here it also lowers the network's charge per kWh."
     return [
         items.fillna(euros(0)).rename_axis("A year's bill"),
         pd.DataFrame(prices).rename_axis("Mean price of a kWh, without VAT"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.economics.bills import SupplyPrices
+from abm.economics.bills import RoofPv, SupplyPrices
 from abm.energy.forecasts import previous_week
 from abm.energy.profiles import Profiles
 from abm.experiments.household.measured import Behind
@@ -33,7 +33,7 @@ from abm.year.homes import customers_of
 from abm.year.loads import loads_of, owners_of
 from abm.year.operate.operation import Operation
 
-# An assumption. It decides which feed-in tariff the panels have, where there is one.
+# An assumption. It decides which terms the panels have, where those go by the year of installation.
 PV_AGE_YEARS = 5
 
 
@@ -72,6 +72,7 @@ class Stage(NamedTuple):
 
     now: Conditions
     view: View
+    roof: RoofPv  # as it was measured or estimated
 
 
 def staged(market: Backdrop, behind: Behind, plane: int, roof_m2: float, year: int, dynamic: bool) -> Stage:
@@ -100,7 +101,8 @@ def staged(market: Backdrop, behind: Behind, plane: int, roof_m2: float, year: i
     state = Block(sample, market.scenario).state
     loads = loads_of(now, sample, owners_of(now, sample, state))
     loads = loads._replace(sites=loads.sites._replace(load_row=0 * loads.sites.load_row))  # it has the one shape
-    return Stage(now, View(sample, state, loads, customers_of(now, sample, state), replace(market.last, loads=loads)))
+    view = View(sample, state, loads, customers_of(now, sample, state), replace(market.last, loads=loads))
+    return Stage(now, view, RoofPv(behind.pv_kwp, generated_kwh=behind.pv_kwp * behind.pv_kwh_per_kwp.sum()))
 
 
 def _home(roof_m2: float, demand_kwh: float) -> Homes:

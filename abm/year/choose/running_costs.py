@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.arrays import Bools, Floats, Ints, ratio, rows_of
 from abm.economics.bills import Hourly, Shared, Usage, rates
-from abm.energy.dispatch import Systems, Weights, simulate_options, weigh_options
+from abm.energy.dispatch import Systems, Weights, pv_yield_kwh, simulate_options, weigh_options
 from abm.energy.memo import Memo, fingerprints
 from abm.state.commons import ISLAND, OWN
 from abm.technologies.backup import fuel_eur
@@ -19,7 +19,7 @@ from abm.year.conditions.signals import NO_SIGNAL, control_for, signals_of
 from abm.year.conditions.stage import Conditions
 from abm.year.conditions.terms import pv_terms
 from abm.year.grid_costs import microgrid_cost_eur
-from abm.year.homes import connection_kw, export_limit_kw, prosumers
+from abm.year.homes import connection_kw, export_limit_kw, roof_pv
 from abm.year.operate.trade import no_trade
 from abm.year.smart_loads import NO_GRID, answering, off_the_grid
 
@@ -43,6 +43,7 @@ class _Simulated(NamedTuple):
     unserved_kwh: Floats
     unserved_hours: Floats
     peak_kw: Floats
+    generated_kwh: Floats
 
 
 class Memos:
@@ -121,7 +122,7 @@ class RunningCosts:
             shared=shared,
             standing=now.standing(mode, member[:, None], pooling, self._has_appliance[homes, None]),
             hourly=hourly,
-            prosumer=prosumers(options.size["pv"], sample.has_roof[homes, None]),
+            roof=roof_pv(options.size["pv"], simulated.generated_kwh, sample.has_roof[homes, None]),
         )
         table = usage.table()
         cost_eur = table @ self._kept_rates[kind]
@@ -200,11 +201,13 @@ class RunningCosts:
 
         def run_on_grid(rows: Ints) -> Floats:
             own_weights = weights._replace(set_of_home=weights.set_of_home[rows])
+            own_systems = on_grid.take(rows)
             flows, sums[:, rows, ON_GRID], peak_kw = weigh_options(
-                loads.profiles, sites.take(rows), on_grid.take(rows), efficiency, own_weights, self._control
+                loads.profiles, sites.take(rows), own_systems, efficiency, own_weights, self._control
             )
+            generated_kwh = pv_yield_kwh(loads.profiles, sites.pv_row[rows, None], own_systems) - flows.spilled_kwh
             figures = _Simulated(
-                flows.deficit_kwh, flows.surplus_kwh, flows.unserved_kwh, flows.unserved_hours, peak_kw
+                flows.deficit_kwh, flows.surplus_kwh, flows.unserved_kwh, flows.unserved_hours, peak_kw, generated_kwh
             )
             return np.stack(figures, axis=1)
 
@@ -213,7 +216,7 @@ class RunningCosts:
             flows = simulate_options(profiles, off_grid_sites.take(rows), off_grid.take(rows), efficiency)
             unbilled = np.zeros_like(flows.deficit_kwh)
             figures = _Simulated(
-                flows.deficit_kwh, flows.surplus_kwh, flows.unserved_kwh, flows.unserved_hours, unbilled
+                flows.deficit_kwh, flows.surplus_kwh, flows.unserved_kwh, flows.unserved_hours, unbilled, unbilled
             )
             return np.stack(figures, axis=1)
 

@@ -6,13 +6,13 @@ from abm.arrays import Floats, Ints, joined
 from abm.clock import month_edges
 from abm.economics.bills import Hourly, Standing, Tariff, Usage
 from abm.energy import metering
-from abm.energy.dispatch import HomeDispatch
+from abm.energy.dispatch import HomeDispatch, pv_yield_kwh
 from abm.state.commons import OWN
 from abm.threads import in_threads
 from abm.year.choose.view import View
 from abm.year.conditions.signals import control_for, signals_of, steering_only
 from abm.year.conditions.stage import Conditions
-from abm.year.homes import prosumers, systems_of
+from abm.year.homes import roof_pv, systems_of
 from abm.year.loads import Loads
 from abm.year.smart_loads import answering
 
@@ -42,8 +42,9 @@ def usage_of(now: Conditions, view: View, loads: Loads, homes: Ints, tariff: Tar
 
     hourly = joined(in_threads(run, range(0, len(homes), _HOMES_PER_JOB)))
     flows = dispatch.flows()
-    prosumer = prosumers(kit.pv_kwp[homes], view.sample.has_roof[homes])
+    generated_kwh = pv_yield_kwh(loads.profiles, sites.pv_row, systems) - flows.spilled_kwh
+    roof = roof_pv(kit.pv_kwp[homes], generated_kwh, view.sample.has_roof[homes])
     standing = Standing(throttled=(view.customers.mode[homes] == OWN) & (loads.appliances[homes] > 0))
     return Usage.metered(
-        True, flows.deficit_kwh, flows.surplus_kwh, standing=standing, hourly=hourly, prosumer=prosumer
+        True, flows.deficit_kwh, flows.surplus_kwh, standing=standing, hourly=hourly, roof=roof
     ).table()

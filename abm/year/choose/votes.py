@@ -16,7 +16,7 @@ from abm.year.choose.shared_kit import Plan, best_plan
 from abm.year.choose.view import View
 from abm.year.conditions.stage import Conditions
 from abm.year.grid_costs import microgrid_cost_eur
-from abm.year.homes import prosumers
+from abm.year.homes import roof_pv
 
 
 class _Outlook(NamedTuple):
@@ -78,6 +78,7 @@ def _outlook(now: Conditions, view: View, row: int, voters: Ints, mode: int) -> 
         shared = rows_of(place.if_pooled, voters)
     hourly = rows_of(place.homes.hourly, voters)
     drawn_kwh = last.flows.deficit_kwh[homes]
+    generated_kwh = last.pv_kwh[homes] - last.flows.spilled_kwh[homes]
     modes = np.full(len(voters), mode)
     usage = Usage.metered(
         connected=np.ones(len(voters), bool),
@@ -86,7 +87,7 @@ def _outlook(now: Conditions, view: View, row: int, voters: Ints, mode: int) -> 
         shared=shared,
         standing=now.standing(modes, member, rows_of(last.pooling, row), view.loads.appliances[homes] > 0),
         hourly=Hourly(timed_kwh=hourly.timed_kwh, peak_kw=hourly.peak_kw),
-        prosumer=prosumers(view.state.kit.pv_kwp[homes], view.sample.has_roof[homes]),
+        roof=roof_pv(view.state.kit.pv_kwp[homes], generated_kwh, view.sample.has_roof[homes]),
     )
     rates = now.tariffs.expected_rates(view.customers.take(homes)._replace(mode=modes, dynamic=False, member=True))
     cost_eur = np.einsum("hf,hfy->hy", usage.table(), rates)

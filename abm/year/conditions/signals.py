@@ -26,6 +26,7 @@ class _Margins(NamedTuple):
     buy_market_factor: Any  # on the hour's wholesale price
     sell_market_factor: Any
     peak_eur_per_kw: Any  # on each month's
+    curtailing_eur_per_kwh: Any  # the support that a home loses on what it does not generate
 
 
 def signals_of(settings: Scenario, tariff: Tariff, hours: Hours) -> tuple[list[Signal], Ints]:
@@ -35,6 +36,7 @@ def signals_of(settings: Scenario, tariff: Tariff, hours: Hours) -> tuple[list[S
         buy_eur_per_kwh=_coarse(margins.buy_eur_per_kwh),
         sell_eur_per_kwh=_coarse(margins.sell_eur_per_kwh),
         sell_when_negative_eur_per_kwh=_coarse(margins.sell_when_negative_eur_per_kwh),
+        curtailing_eur_per_kwh=_coarse(margins.curtailing_eur_per_kwh),
     )
     distinct, index = np.unique(np.round(shared, 9).T, return_inverse=True, axis=0)
     return [_signal(settings, _Margins(*row), hours) for row in distinct], index.ravel()
@@ -75,6 +77,7 @@ def mean_eur_per_kwh(tariff: Tariff, hours: Hours, shape: Floats) -> Floats:
 def _margins(tariff: Tariff) -> _Margins:
     rate = Usage(*rates(tariff).T)
     sell = -(rate.export_kwh + rate.nettable_kwh + rate.network_export_kwh + rate.supported_kwh)
+    may_cost = (np.minimum(sell, sell - rate.negative_export_kwh) < 0) | (rate.market_export_eur != 0)
     return _Margins(
         buy_eur_per_kwh=rate.import_kwh + rate.network_kwh + rate.taxed_kwh,
         sell_eur_per_kwh=sell,
@@ -83,6 +86,8 @@ def _margins(tariff: Tariff) -> _Margins:
         buy_market_factor=rate.market_import_eur,
         sell_market_factor=-rate.market_export_eur,
         peak_eur_per_kw=rate.peak_kw / _MONTHS,
+        # Where export never costs, nobody curtails. Homes of all years can then share a signal.
+        curtailing_eur_per_kwh=may_cost * -rate.generated_kwh,
     )
 
 
@@ -100,9 +105,12 @@ def _signal(settings: Scenario, margins: _Margins, hours: Hours) -> Signal:
     if hours.timed is not None:
         buy_eur_per_kwh += margins.timed_eur_per_kwh * hours.timed
     sell_eur_per_kwh = np.where(price < 0, margins.sell_when_negative_eur_per_kwh, margins.sell_eur_per_kwh)
+    sell_eur_per_kwh = sell_eur_per_kwh + margins.sell_market_factor * price
+    # Export that costs less than the support on it is still worth generating.
+    sell_eur_per_kwh = np.maximum(sell_eur_per_kwh, np.minimum(sell_eur_per_kwh + margins.curtailing_eur_per_kwh, 0))
     return Signal(
         buy_eur_per_kwh=buy_eur_per_kwh,
-        sell_eur_per_kwh=(sell_eur_per_kwh + margins.sell_market_factor * price).round(8),
+        sell_eur_per_kwh=sell_eur_per_kwh.round(8),
         peak_eur_per_kw=margins.peak_eur_per_kw,
         grid_charging=settings.battery.grid_charging,
         grid_export=bool(settings.battery.grid_export and margins.sell_market_factor),

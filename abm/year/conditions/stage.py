@@ -16,7 +16,7 @@ from abm.state.totals import Stock
 from abm.year.conditions.markets import Markets
 from abm.year.conditions.rules import Rules
 from abm.year.conditions.tariffs import Quote, Tariffs
-from abm.year.conditions.terms import mean_terms, most_netted_share
+from abm.year.conditions.terms import mean_terms, most_netted
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def _quote(rules: Rules, state: State, setters: PriceSetters, years_ahead: int) 
         supply=SupplyPrices(*np.transpose(supply)),
         network=_network_quote(rules, state, setters.dso, years_ahead, settings, plain=False),
         taxes=setters.government.quote(settings, year),
-        most_netted_share=most_netted_share(rules, by_pv_year, years_ahead),
+        most_netted=most_netted(rules, by_pv_year, years_ahead),
     )
 
 

@@ -24,7 +24,7 @@ class Quote(NamedTuple):
     supply: SupplyPrices  # fixed contracts, as arrays over suppliers
     network: NetworkPrices
     taxes: Taxes
-    most_netted_share: float  # the highest net metering share that any home has
+    most_netted: PvTerms  # the highest shares of netting that any home has
 
 
 class Tariffs:
@@ -85,7 +85,7 @@ def _bands(rules: Rules, quote: Quote) -> dict[int, Band]:
     """Return the band of local prices under each mode."""
     p2p = rules.settings.p2p
     year = rules.year
-    tariff = Tariff(quote.supply, quote.network, quote.taxes, PvTerms(net_metering_share=quote.most_netted_share))
+    tariff = Tariff(quote.supply, quote.network, quote.taxes, quote.most_netted)
     gas_eur_per_kwh = island_fuel_eur_per_kwh(rules.settings, year) / (1 + quote.taxes.vat_share)
     return {
         OWN: band(tariff, p2p.energy_tax_share.at(year), p2p.network_share.at(year), p2p.fee_eur_per_kwh.at(year)),

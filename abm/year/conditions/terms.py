@@ -9,6 +9,7 @@ import numpy as np
 
 from abm.arrays import ratio
 from abm.economics.bills import PvTerms
+from abm.scenario.fields import YearTable
 from abm.scenario.settings import PRICE_YEAR
 from abm.scenario.timeline import Timeline
 from abm.state.totals import PvBases
@@ -46,15 +47,21 @@ def mean_terms(rules: Rules, by_pv_year: Mapping[int, PvBases], years_ahead: int
 
     return PvTerms(
         net_metering_share=mean("net_metering_share", "nettable_kwh"),
+        network_netted_share=mean("network_netted_share", "nettable_kwh"),
+        prosumer_eur_per_kwp=mean("prosumer_eur_per_kwp", "prosumer_kwp"),
         prosumer_fee_eur=mean("prosumer_fee_eur", "prosumers"),
         network_export_eur_per_kwh=mean("network_export_eur_per_kwh", "network_export_kwh"),
         throttle_discount_eur=terms[0].throttle_discount_eur,
     )
 
 
-def most_netted_share(rules: Rules, by_pv_year: Mapping[int, PvBases], years_ahead: int) -> float:
-    """Return the highest net metering share that any panels have."""
-    return max(terms.net_metering_share for terms in _of_each_year(rules, by_pv_year, years_ahead))
+def most_netted(rules: Rules, by_pv_year: Mapping[int, PvBases], years_ahead: int) -> PvTerms:
+    """Return terms with the highest shares of netting that any panels have, and nothing else."""
+    terms = _of_each_year(rules, by_pv_year, years_ahead)
+    return PvTerms(
+        net_metering_share=max(each.net_metering_share for each in terms),
+        network_netted_share=max(each.network_netted_share for each in terms),
+    )
 
 
 def _of_each_year(rules: Rules, by_pv_year: Mapping[int, Any], years_ahead: int) -> list[PvTerms]:
@@ -72,19 +79,35 @@ def _terms_of(timeline: Timeline, since: int, now: int, years_ahead: int) -> PvT
         return _value_for_owner(timeline, key, since, now, years_ahead)
 
     year = now + years_ahead
-    # A feed-in tariff is that of the year of installation, whatever came after.
-    granted = (timeline.at(since) if since >= timeline.scenario.start_year else timeline.scenario).export
-    is_running = year - since < granted.feed_in_tariff_years
-    tariff_eur_per_kwh = granted.feed_in_tariff_eur_per_kwh.at(since) * is_running
-    real_share = (1 + granted.feed_in_tariff_erosion_share) ** (max(since, PRICE_YEAR) - year)
+
+    def granted(pay: YearTable, years: float, erosion_share: float) -> float:
+        """Return what is left of a pay that was fixed in euros. A term may end within a year."""
+        running_share = min(max(years - (year - since), 0), 1)
+        real_share = (1 + erosion_share) ** (max(since, PRICE_YEAR) - year)
+        return pay.at(since) * running_share * real_share
+
+    # What the state grants is that of the year of installation, whatever came after.
+    then = timeline.at(since) if since >= timeline.scenario.start_year else timeline.scenario
+    export = then.export
+    support = then.support
+    tariff_eur_per_kwh = granted(
+        export.feed_in_tariff_eur_per_kwh, export.feed_in_tariff_years, export.feed_in_tariff_erosion_share
+    )
+    generation_eur_per_kwh = granted(
+        support.generation_eur_per_kwh, support.generation_years.at(since), support.generation_erosion_share
+    )
+    net_metering_share = kept("export.net_metering_share")
     return PvTerms(
-        net_metering_share=kept("export.net_metering_share"),
+        net_metering_share=net_metering_share,
+        network_netted_share=net_metering_share * kept("network.netted_share"),
         limit_kw_per_kwp=kept("export.limit_kw_per_kwp"),
         unpaid_negative_share=1 - kept("export.pay_at_negative_prices"),
         prosumer_fee_eur=kept("network.prosumer_fee_eur"),
         network_export_eur_per_kwh=kept("network.export_eur_per_kwh"),
         feed_in_tariff_share=float(tariff_eur_per_kwh > 0),
-        feed_in_tariff_eur_per_kwh=tariff_eur_per_kwh * real_share,
+        feed_in_tariff_eur_per_kwh=tariff_eur_per_kwh,
+        prosumer_eur_per_kwp=kept("network.prosumer_eur_per_kwp"),
+        generation_eur_per_kwh=generation_eur_per_kwh,
         throttle_discount_eur=_throttle_discount_eur(timeline, now, years_ahead),
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from abm.arrays import Floats, joined, ratio, rows_of
 from abm.economics.bills import Usage
 from abm.economics.local_market import Band
-from abm.energy.dispatch import Flows, HomeDispatch
+from abm.energy.dispatch import Flows, HomeDispatch, pv_yield_kwh
 from abm.grid.powerflow import FeederCheck, check_feeders
 from abm.sample.sample import Sample
 from abm.state.block import BlockState
@@ -18,7 +18,7 @@ from abm.year.conditions.customers import Customers
 from abm.year.conditions.markets import Market
 from abm.year.conditions.rules import Pooling, Rules
 from abm.year.conditions.tariffs import Tariffs
-from abm.year.homes import customers_of, performing, prosumers, systems_of
+from abm.year.homes import customers_of, performing, roof_pv, systems_of
 from abm.year.loads import Loads, loads_of, owners_of
 from abm.year.operate.answers import answer_tariff
 from abm.year.operate.neighbourhood import run_neighbourhood
@@ -99,7 +99,8 @@ def operate(
     flows = dispatch.flows()
     readings: Readings = joined([place.homes for place in places])
     pooling = _pooling(rules, sample, kit, readings.hourly.peak_kw, places)
-    usage = _usage(rules, sample, kit, customers, loads, flows, readings, pooling)
+    pv_kwh = pv_yield_kwh(profiles, sites.pv_row, systems)
+    usage = _usage(rules, sample, kit, customers, loads, flows, readings, pooling, pv_kwh)
     flows = _with_island_outages(sample, kit, flows, usage, places)
     return Operation(
         hours=hours,
@@ -110,10 +111,10 @@ def operate(
         flows=flows,
         homes=Meters(usage, customers, hourly_export, _curtailed_kwh(flows, readings, usage)),
         shared_kit=shared_meters(rules, commons, sample.community_supplier, places),
-        pv_kwh=np.multiply(systems.pv_kwp, profiles.yield_kwh_per_kwp[sites.pv_row]),
+        pv_kwh=pv_kwh,
         backup_kwh=_backup_kwh(kit, customers, flows, usage),
         peak_import_kw=joined([place.peak_import_kw for place in places]),
-        shared_pv_kwh=np.multiply(shared_systems.pv_kwp, profiles.yield_kwh_per_kwp[library.shared_plane]),
+        shared_pv_kwh=pv_yield_kwh(profiles, library.shared_plane, shared_systems),
         pooling=pooling,
         agenda=agenda,
         networks=list(state.networks),
@@ -159,6 +160,7 @@ def _usage(
     flows: Flows,
     readings: Readings,
     pooling: Pooling,
+    pv_kwh: Floats,
 ) -> Usage:
     pool = rows_of(pooling, sample.homes.neighbourhood)
     return Usage.metered(
@@ -168,7 +170,7 @@ def _usage(
         shared=readings.shared,
         standing=rules.standing(customers.mode, customers.member, pool, loads.appliances > 0),
         hourly=readings.hourly,
-        prosumer=prosumers(kit.pv_kwp, sample.has_roof),
+        roof=roof_pv(kit.pv_kwp, pv_kwh - flows.spilled_kwh - readings.curtailed_kwh, sample.has_roof),
     )
 
 

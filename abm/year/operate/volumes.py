@@ -79,7 +79,6 @@ def _by_pv_year(meters: Meters, neighbourhood: Ints, weight: float) -> dict[int,
         later = by_neighbourhood_and_group(neighbourhood, customers.later_pv_year - first_year, count, later_values)
         return weight * (first + later).T
 
-    usage = meters.usage
-    sums = PvBases(by_year(usage.nettable_kwh), by_year(usage.prosumers), by_year(usage.network_export_kwh))
+    sums = PvBases(*(by_year(getattr(meters.usage, field)) for field in PvBases._fields))
     years = np.union1d(customers.first_pv_year, customers.later_pv_year).tolist()
     return {year: PvBases(*(field[year - first_year] for field in sums)) for year in years}
