@@ -29,6 +29,7 @@ from abm.reports.results import Results
 from abm.results.recorder import Recorder
 from abm.sample.drawing import draw_sample
 from abm.sample.sample import Sample
+from abm.scenario.country import country_scenario, takes_prices
 from abm.scenario.idle import idle_settings
 from abm.scenario.loading import DEFAULT_SCENARIO, load_scenario
 from abm.scenario.settings import Scenario
@@ -45,7 +46,7 @@ from abm.year.record.hours import LastYear, home_hours, transformer_hours
 from abm.year.record.nation import yearly_figures
 from abm.year.reprice.stage import close_plain_books, set_prices
 from abm.year.settle.books import write_ledger
-from abm.year.start import check_rule_fits, start
+from abm.year.start import Zone, check_rule_fits, start
 
 # Results do not depend on this. Each block costs some time of its own, and a smaller one needs less memory at once.
 HOMES_PER_BLOCK = 50_000
@@ -130,11 +131,15 @@ class SpiralModel(MesaModel):
         self.government = Government(self, self._state)
         self.suppliers = FixedList(Supplier(self, self._state, number) for number in range(scenario.supply.suppliers))
         self._setters = PriceSetters(self.dso, self.suppliers, self.government)
+        self._country: SpiralModel | None = None  # it runs alongside an area that takes its prices
         with self._recorder.noting_warnings():
             self._sample, self._series = draw_sample(scenario)
+            if takes_prices(scenario):
+                around = country_scenario(scenario)
+                self._country = SpiralModel(around, rule, household_class=household_class, tariff_rule=tariff_rule)
             self._blocks = [Block(part, scenario) for part in self._sample.split(HOMES_PER_BLOCK)]
             self._follow(scenario)
-            self._start = start(self._timeline, self._state, self._blocks, self._setters, self._markets)
+            self._start = start(self._timeline, self._state, self._blocks, self._setters, self._markets, self._zone)
 
         owners_rule, landlords_rule = own_rules(scenario) if rule is None else (rule, rule)
         self.landlords = FixedList(make_landlords(self, landlords_rule))
@@ -151,13 +156,16 @@ class SpiralModel(MesaModel):
         state, blocks, setters, markets = self._state, self._blocks, self._setters, self._markets
 
         # 1. The world moves: this year's rules and tariffs, and those that households expect.
-        now = self._now = conditions(self._timeline, state, setters, markets, self._faced.get(state.year))
+        now = self._now = conditions(self._timeline, *self._zone, markets, self._faced.get(state.year))
+        if self._country:
+            with self._recorder.noting_warnings():
+                self._country.step()
 
         # 2. All choose, and then all commit.
         state.stock = total(block.choose(now) for block in blocks)
 
         # 3. The year runs hour by hour, at the wholesale prices that all this kit gives.
-        market = markets.clear(now, state.stock)
+        market = markets.clear(now, self._zone.state.stock)
         volumes = total(block.operate(now, market) for block in blocks)
 
         # 4. Everybody pays.
@@ -176,10 +184,13 @@ class SpiralModel(MesaModel):
         granted = self.dso.grant(now.settings, now.year, requests, state.stock.neighbourhoods)
         grid_costs = total(block.build(now, granted) for block in blocks)
         state.outturn = Outturn(volumes, grid_costs, upstream.after(volumes), market.mean_eur_per_kwh)
-        plain_upstream = state.counterfactual.coming_upstream
-        state.counterfactual = self._start.counterfactual.step(now, markets, state.counterfactual)
-        close_plain_books(now, self.dso, state.counterfactual.volumes, plain_upstream)
-        set_prices(now.next_year, state, setters)
+        if self._country:
+            state.take_prices(self._country._state)
+        else:
+            plain_upstream = state.counterfactual.coming_upstream
+            state.counterfactual = self._start.counterfactual.step(now, markets, state.counterfactual)
+            close_plain_books(now, self.dso, state.counterfactual.volumes, plain_upstream)
+            set_prices(now.next_year, state, setters)
 
         state.year += 1
         self.running = state.year <= self.settings.end_year
@@ -303,6 +314,11 @@ class SpiralModel(MesaModel):
             self._grid = network_space(self.graph, self.households, self._sample.homes.neighbourhoods, self.random)
         return self._grid
 
+    @property
+    def _zone(self) -> Zone:
+        """Where prices are set: in this model, or in the country around it."""
+        return self._country._zone if self._country else Zone(self._state, self._setters)
+
     def _check_stepped(self) -> None:
         if self.year == self.settings.start_year:
             raise RuntimeError("no year has been simulated yet: call step() first")
@@ -327,21 +343,30 @@ class SpiralModel(MesaModel):
         check_rule_fits(timeline, has_kit=bool(self._sample.starting_kit.any.any()))
         for message in idle_settings(timeline):
             warn(message)
-        any_tariff = type(self.dso.rule) is not CostRecovery
-        self._markets = Markets.of(timeline, self._series, self._sample, any_tariff)
+        if self._country:
+            self._country._follow(country_scenario(scenario))
+            self._markets: Markets = self._country._markets
+        else:
+            any_tariff = type(self.dso.rule) is not CostRecovery
+            self._markets = Markets.of(timeline, self._series, self._sample, any_tariff)
         self._recorder.make_room(scenario.households * len(scenario.years))
         self.running = self.year <= scenario.end_year
 
     def _prepare_again(self) -> None:
         """The last step looked ahead under the old scenario: to what it metered, who will vote, and the new prices."""
         state, blocks, markets = self._state, self._blocks, self._markets
+        if self._country:
+            self._country._prepare_again()
         if self.year == self.settings.start_year:
-            self._start = start(self._timeline, state, blocks, self._setters, markets)
+            self._start = start(self._timeline, state, blocks, self._setters, markets, self._zone)
             return
         last = replace(self._now, timeline=self._timeline)
-        market = markets.clear(last, state.stock)
+        market = markets.clear(last, self._zone.state.stock)
         volumes = total(block.operate_again(last, market) for block in blocks)
         state.outturn = replace(state.outturn, volumes=volumes)
+        if self._country:
+            state.take_prices(self._country._state)
+            return
         state.counterfactual = self._start.counterfactual.meter_again(last, markets, state.counterfactual)
         set_prices(Rules(self.year, self._timeline), state, self._setters)
 

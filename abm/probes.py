@@ -34,7 +34,7 @@ def last_conditions(model: SpiralModel) -> Conditions:
 
 def coming_conditions(model: SpiralModel) -> Conditions:
     """Return those of the year that the next step will simulate."""
-    return conditions(model._timeline, model._state, model._setters, model._markets)
+    return conditions(model._timeline, *model._zone, model._markets)
 
 
 def faced_quotes(model: SpiralModel) -> Sequence[Quote]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Floats, Ints, ratio
+from abm.arrays import Bools, Floats, Ints, ratio
 from abm.draws import Draws, correlated, pick, spread
 from abm.errors import InputError, warn
 from abm.inputs.homes import (
@@ -17,13 +17,16 @@ from abm.inputs.homes import (
     Homes,
     evenly,
     homes_of_types,
+    lead_scores,
     neighbourhood_sizes,
     sample_homes,
 )
 from abm.inputs.network_file import read_network, some
+from abm.inputs.places import split_places
 from abm.inputs.stock import DWELLINGS, TENURES, household_types
-from abm.inputs.stock_file import read_stock
+from abm.inputs.stock_file import HEATINGS, PLACE_NAMES, home_counts, read_stock
 from abm.inputs.tables import shipped_figures, shipped_table
+from abm.scenario.country import takes_prices
 from abm.scenario.settings import Scenario
 
 NO_PROVINCE = "the area"
@@ -36,6 +39,7 @@ _DEMAND_STEP = 0.1
 _FARTHEST_SIGMAS = 3
 _RARE_SHARE = 0.02
 _ROUNDING_SHARE = 0.001
+_HOMES_TO_RANK_AMONG = 10_000
 
 
 class Area(NamedTuple):
@@ -47,6 +51,20 @@ class Area(NamedTuple):
     trees: Sequence[pd.DataFrame] = ()  # their cables
     pv_kwp: Floats | None = None
     battery_kwh: Floats | None = None
+    named: pd.DataFrame | None = None  # each neighbourhood's `PLACE_NAMES` and ``transformer_kva``, as far as given
+
+
+def own_table(scenario: Scenario) -> pd.DataFrame:
+    """Return the table of ``stock.file``."""
+    provinces = household_types(scenario.country, scenario.stock.as_published).province.unique()
+    choices = {
+        "province": [*provinces, NO_PROVINCE],
+        "dwelling": DWELLINGS,
+        "tenure": TENURES,
+        "heating": HEATINGS,
+        "orientation": shipped_table(scenario.country, "roofs").orientation.tolist(),
+    }
+    return read_stock(Path(scenario.stock.file), choices)
 
 
 def chosen_area(scenario: Scenario, draws: Draws) -> Area:
@@ -57,11 +75,7 @@ def chosen_area(scenario: Scenario, draws: Draws) -> Area:
         household_types(scenario.country, scenario.stock.as_published),
         scenario.stock.file or scenario.stock.grid_file,
     )
-    choices = {
-        **{"province": [*types.province.unique(), NO_PROVINCE], "dwelling": DWELLINGS, "tenure": TENURES},
-        "orientation": shipped_table(scenario.country, "roofs").orientation.tolist(),
-    }
-    table = read_stock(Path(file), choices) if scenario.stock.file else None
+    table = own_table(scenario) if scenario.stock.file else None
     trees = read_network(Path(scenario.stock.grid_file)) if scenario.stock.grid_file else []
     if trees:
         table = _on_network(scenario, table, trees)
@@ -82,9 +96,15 @@ def chosen_area(scenario: Scenario, draws: Draws) -> Area:
     warn(f"{file}: assumed {'; '.join(_assumed(scenario, table))}.")
     _warn_of_small_roofs(scenario, file, table)
     homes = replace(_completed(scenario, types, listed, sizes, draws), weight=weight)
+    if takes_prices(scenario):
+        country = sample_homes(scenario.country, _HOMES_TO_RANK_AMONG, scenario.stock, draws)
+        homes = replace(homes, national_lead=lead_scores(homes, among=country))
     ids = listed.filter(["id", "household"]).iloc[:, :1].to_numpy().ravel().tolist() if listed.index.is_unique else []
-    kit = (listed[name].fillna(0.0).to_numpy() if name in listed else None for name in ("pv_kwp", "battery_kwh"))
-    return Area(homes, ids, places, trees, *kit)
+    pv_kwp, battery_kwh = (
+        listed[name].fillna(0.0).to_numpy() if name in listed else None for name in ("pv_kwp", "battery_kwh")
+    )
+    named = listed.filter([*PLACE_NAMES, "transformer_kva"]).iloc[sizes.cumsum() - sizes].reset_index(drop=True)
+    return Area(homes, ids, places, trees, pv_kwp, battery_kwh, named)
 
 
 def _on_network(scenario: Scenario, table: pd.DataFrame | None, trees: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -113,13 +133,18 @@ def _on_network(scenario: Scenario, table: pd.DataFrame | None, trees: Sequence[
 
 def _simulated(scenario: Scenario, file: str, table: pd.DataFrame, draws: Draws) -> tuple[pd.DataFrame, float]:
     """Return each simulated home's row, under the label that it has in `table`, and the homes that one stands for."""
-    counts = table["count"].astype(int) if "count" in table else pd.Series(1, table.index)
+    counts, surveys = home_counts(table), scenario.stock.survey_from is not None
     total, wanted, placed = int(counts.sum()), scenario.households, "neighbourhood" in table
-    if wanted > total or (placed and wanted < total):
+    is_split = "place" in table and not placed
+    if surveys and not is_split:
+        raise InputError(f"{file}: stock.survey_from needs the column place, and no neighbourhoods or network.")
+    if (wanted > total and not surveys) or (placed and wanted < total):
         sample = "" if placed else ", or to fewer for a sample"
         raise InputError(
             f"{file}: holds {total:,} homes, but households is {wanted:,}. Set households = {total}{sample}."
         )
+    if is_split:
+        return split_places(scenario, table, draws)
     rng = draws.generator("own homes")
     rows = np.repeat(np.arange(len(table)), counts) if wanted == total else evenly(counts, wanted, rng)
     return table.iloc[rng.permutation(rows) if "count" in table and not placed else rows], total / wanted
@@ -130,13 +155,16 @@ def _assumed(scenario: Scenario, table: pd.DataFrame) -> list[str]:
     lacking = {name: name + f" (in {count:,} rows)" * (count < len(table)) for name, count in blanks.items() if count}
     drawn = ", ".join(text for name, text in lacking.items() if name != "province")
     order = "at random" if "count" in table else "in the order of the rows"
+    order = "with the mix of their place" if "place" in table else order
+    is_rated = "transformer_kva" in table and table.transformer_kva.notna().any()
+    transformers = "those transformers that have no rating" if is_rated else "transformers"
     assumptions = {
         f"{drawn}, drawn from like homes of the country": drawn,
         f"the reference weather's sun, for lack of a {lacking.get('province')}": "province" in lacking
         and not scenario.weather.file,
         f"neighbourhoods of about {scenario.stock.homes_per_neighbourhood} homes, filled {order}": "neighbourhood"
         not in table,
-        "generated cables and transformers": not scenario.stock.grid_file,
+        f"generated cables and {transformers}": not scenario.stock.grid_file,
         "PV as in [start]": "pv_kwp" not in table,
         "batteries on as many of the homes with PV as in [start]": "battery_kwh" not in table,
         "no kit where its size is blank": table.filter(["pv_kwp", "battery_kwh"]).isna().any(axis=None),
@@ -167,12 +195,18 @@ def _completed(scenario: Scenario, types: pd.DataFrame, listed: pd.DataFrame, si
     given["province"] = given.province.mask(given.province == NO_PROVINCE)
     sigma = max(stock.demand_spread, _DEMAND_STEP)
     given["has_pv"] = np.sign(given.pv_kwp.fillna(0.0)) if "pv_kwp" in listed else -1.0
-    rows = _like_types(types.assign(pv_share=_pv_shares(scenario, types, given.has_pv.mean())), given, sigma, draws)
+    rows = _like_types(types.assign(pv_share=pv_shares(scenario, types, given.has_pv.mean())), given, sigma, draws)
+    is_mix = {"place", "count"} <= set(listed) and not listed.index.is_unique
     sigmas = {"demand_kwh": stock.demand_spread, "gas_m3": GAS_SIGMA}
     for name, each in (sigmas | {"roof_m2": stock.roof_spread, "income_eur": stock.income_spread}).items():
         # Homes of one type spread around its mean and keep it, so a single home keeps its own figure.
         factor = pd.Series(spread(draws.normal(f"own {name}", count), each), given.index)
-        given[name] *= (factor / factor.groupby(level=0).transform("mean")).to_numpy()
+        if is_mix:  # a transformer has too few homes of each type for that, so it keeps its own mean
+            sums = pd.DataFrame({"plain": given[name], "spread": given[name] * factor.to_numpy()})
+            sums = sums.groupby(listed.neighbourhood.to_numpy()).transform("sum")
+            given[name] *= factor.to_numpy() * ratio(sums.plain, sums.spread)
+        else:
+            given[name] *= (factor / factor.groupby(level=0).transform("mean")).to_numpy()
 
     demand = np.log(given.demand_kwh.to_numpy() / types.demand_kwh.to_numpy()[rows]) / sigma + sigma / 2
     demand = np.where(np.isnan(demand), draws.normal("demand", count), demand.clip(-_FARTHEST_SIGMAS, _FARTHEST_SIGMAS))
@@ -184,18 +218,36 @@ def _completed(scenario: Scenario, types: pd.DataFrame, listed: pd.DataFrame, si
         values = np.where(given[name].isna(), np.asarray(drawn), given[name].to_numpy())
         return pd.Categorical(values, drawn.categories) if isinstance(drawn, pd.Categorical) else values
 
+    if is_mix:
+        like = replace(like, roof_m2=like.roof_m2 * _keeps_roof(scenario, like, given.has_pv.to_numpy() > 0, draws))
+    on_heat_network = listed.reindex(columns=["heating"]).heating.isin(["district"]).to_numpy()
     return replace(
         like,
-        **{name: own(name) for name in _DRAWN if name != "roof_m2"},
+        **{name: own(name) for name in _DRAWN if name not in ("roof_m2", "gas_m3")},
+        gas_m3=own("gas_m3") * ~on_heat_network,
+        district_heat_m3=own("gas_m3") * on_heat_network,
         roof_m2=np.maximum(own("roof_m2"), _covered_m2(scenario, listed)),
         province=pd.Categorical(given.province.astype(object).fillna(NO_PROVINCE)),
         sun_factor=np.where(given.province.isna(), 1.0, like.sun_factor),
     )
 
 
-def _pv_shares(scenario: Scenario, types: pd.DataFrame, mean_share: float) -> Floats:
+def _keeps_roof(scenario: Scenario, homes: Homes, has_pv: Bools, draws: Draws) -> Bools:
+    """Homes with PV all have a roof, so fewer of the others do, or a place would gain roofs with its PV."""
+    usual_share = roof_shares(scenario, homes.dwelling)
+    pv_share = pd.Series(has_pv).groupby([homes.neighbourhood, usual_share]).transform("mean").to_numpy()
+    kept_share = ratio(usual_share - pv_share, usual_share * (1 - pv_share))
+    return has_pv | (draws.uniform("roof beside pv", len(homes)) < kept_share)
+
+
+def roof_shares(scenario: Scenario, dwelling: pd.Series | pd.Categorical) -> Floats:
+    """Return the part of such dwellings that have the use of a roof."""
+    return np.where(dwelling == "flat", scenario.stock.flat_roof_share, scenario.stock.house_roof_share)
+
+
+def pv_shares(scenario: Scenario, types: pd.DataFrame, mean_share: float) -> Floats:
     """Return the part of each type that has PV, where about this part of all homes does."""
-    roofs = np.where(types.dwelling == "flat", scenario.stock.flat_roof_share, scenario.stock.house_roof_share)
+    roofs = roof_shares(scenario, types.dwelling)
     rates = roofs * types.tenure.map(shipped_figures(scenario.country, "stock")["pv_rate"]).to_numpy(float)
     return ratio(mean_share * rates, np.average(rates, weights=types.homes)).clip(_RARE_SHARE, 1 - _RARE_SHARE)
 

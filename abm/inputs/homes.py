@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.arrays import Bools, Floats, Ints, equal_groups
-from abm.draws import Draws, correlated, pick, spread
+from abm.draws import Draws, correlated, normal_scores, pick, spread
 from abm.inputs.stock import DWELLINGS, TENURES, household_types
 from abm.inputs.tables import shipped_table
 from abm.scenario.people import StockSettings
@@ -37,6 +37,8 @@ class Homes:
     demand_kwh: Floats
     gas_m3: Floats
     income_eur: Floats
+    district_heat_m3: Floats | float = 0.0  # the gas that a boiler would burn for the heat that it buys instead
+    national_lead: Floats | None = None  # the `lead_scores` among the country's homes, if these are not a sample of it
 
     def __len__(self) -> int:
         return len(self.neighbourhood)
@@ -122,6 +124,22 @@ def _type_rows(types: pd.DataFrame, sizes: Ints, draws: Draws) -> Ints:
 def evenly(weights: pd.Series, count: int, rng: np.random.Generator) -> Ints:
     """Sample systematically, which keeps even a small sample close to the true shares."""
     return pick(weights, (np.arange(count) + rng.random()) / count)
+
+
+def lead_scores(homes: Homes, among: Homes | None = None) -> Floats:
+    """Return how far each home is a richer owner of a house, as a normal score among these homes or `among` others."""
+
+    def standing(some: Homes) -> Floats:
+        return some.owned + np.asarray(some.dwelling != "flat", float)
+
+    def scores(values: Floats, others: Floats) -> Floats:
+        others = np.sort(others)
+        return np.interp(values, others, normal_scores(others))
+
+    if among is None:
+        return normal_scores(normal_scores(homes.income_eur) + standing(homes))
+    lead = scores(homes.income_eur, among.income_eur) + standing(homes)
+    return scores(lead, normal_scores(among.income_eur) + standing(among))
 
 
 def income_quintiles(income_eur: Floats) -> Ints:

@@ -16,7 +16,10 @@ from abm.inputs.tables import SparseRow, check, known_columns, read_table
 from abm.scenario.settings import MAX_HOUSEHOLD_YEARS
 
 _FEWEST_UNDER_A_SUM = 3
-_NAMES = ("id", "household", "neighbourhood")
+PLACE_NAMES = ["place", "place_code", "district", "district_code"]
+TRANSFORMERS = ["transformers", "transformer_kva"]
+HEATINGS = ("gas", "district")
+_NAMES = ("id", "household", "neighbourhood", *PLACE_NAMES)
 # Such a name would clash with a generated node, or cannot stand in XML.
 _UNFIT_ID = re.compile(r"joint_\d+_\d+$|transformer_")
 _CONTROL = re.compile("[\x00-\x1f\ufffe\uffff]")
@@ -28,6 +31,13 @@ class _Home(SparseRow):
     id: str = ""
     household: str = ""
     neighbourhood: str = ""
+    place: str = ""
+    place_code: str = ""
+    district: str = ""
+    district_code: str = ""
+    transformers: int = Field(1, ge=1, le=100_000)
+    transformer_kva: float = Field(10, ge=10, le=10_000)
+    heating: str = ""
     province: str = ""
     dwelling: str = ""
     tenure: str = ""
@@ -37,6 +47,16 @@ class _Home(SparseRow):
     income_eur: float = Field(1000, ge=1000, le=100_000_000)
     pv_kwp: float = Field(0, ge=0, le=200)
     battery_kwh: float = Field(0, ge=0, le=500)
+
+
+def home_counts(table: pd.DataFrame) -> pd.Series:
+    """Return the homes in each row."""
+    return table["count"].astype(int) if "count" in table else pd.Series(1, table.index)
+
+
+def place_keys(table: pd.DataFrame) -> pd.Series:
+    """Return what tells each row's place from the others. Two places with codes may share a name."""
+    return table["place_code" if "place_code" in table else "place"].rename("key")
 
 
 def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame:
@@ -65,8 +85,8 @@ def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame
         refuse(table[column].isna(), column, "needs a value in every row")
     for column in table.filter(_NAMES):
         refuse(table[column].map(_CONTROL.search).notna(), column, "must be one line of plain text")
-    if "neighbourhood" in table:
-        table["neighbourhood"] = _spelled_alike(path, table.neighbourhood)
+    for column in table.filter(["neighbourhood", *PLACE_NAMES]):
+        table[column] = _spelled_alike(path, table[column])
     for column in table.filter(["id", "household"]):
         refuse(table[column].duplicated(), column, "must differ from those of earlier rows")
         refuse(table[column].map(_UNFIT_ID.match).notna(), column, "is the name of a generated node, so needs another")
@@ -79,11 +99,42 @@ def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame
         raise InputError(f"{path}: gives battery_kwh, so it needs the column pv_kwp too.")
     if "count" in table and not table["count"].any():
         raise InputError(f"{path}: every count is zero.")
+    _spread_over_places(path, table)
     if "pv_kwp" in table:
         # Only in a run's own table does PV without a roof stand for a balcony set.
         on_balcony = table.reindex(columns=["roof_m2"]).roof_m2.eq(0) & is_of_run
         table["roof_kwp"] = table.pv_kwp.mask(on_balcony, 0.0)
     return table
+
+
+def _spread_over_places(path: Path, table: pd.DataFrame) -> None:
+    """Give all rows of a place, or of a transformer, what any one of them says of it."""
+    if "place" not in table and (needy := table.filter([*PLACE_NAMES, "transformers"]).columns).size:
+        raise InputError(f"{path}: gives {needy[0]}, so it needs the column place too.")
+    if "neighbourhood" in table:
+        if "transformers" in table and table.transformers.notna().any():
+            raise InputError(f"{path}: a neighbourhood is one transformer. Remove that column, or transformers.")
+        keys = table.neighbourhood
+    elif "place" in table:
+        keys = place_keys(table)
+    elif "transformer_kva" in table:
+        raise InputError(f"{path}: gives transformer_kva, so it needs the column neighbourhood or place too.")
+    else:
+        return
+    for column in table.filter([*PLACE_NAMES, *TRANSFORMERS]):
+        first = table[column].groupby(keys).transform("first")
+        if (differs := table[column].notna() & (table[column] != first)).any():
+            row = differs.idxmax()
+            raise InputError(
+                f"{path}: data row {row + 1}, {column}: an earlier row of '{keys[row]}' has {first[row]}, and this one "
+                f"has {table[column][row]}. Give one value for all its rows."
+            )
+        table[column] = first
+    if (
+        "transformers" in table
+        and (empty := table.transformers > home_counts(table).groupby(keys).transform("sum")).any()
+    ):
+        raise InputError(f"{path}: '{keys[empty.idxmax()]}' has more transformers than homes. Lower transformers.")
 
 
 def _check_totals(path: Path, numbers: pd.DataFrame, labels: pd.DataFrame) -> None:
@@ -118,7 +169,7 @@ def _spelled_alike(path: Path, names: pd.Series) -> pd.Series:
     first = dict[str, str]()
     spelled = {name: first.setdefault(" ".join(name.casefold().split()), name) for name in names.unique()}
     if others := [name for name, used in spelled.items() if name != used]:
-        warn(f"{path}: joined to the neighbourhood that differs only in letter case or spaces: {some(others)}.")
+        warn(f"{path}: joined to the {names.name} that differs only in letter case or spaces: {some(others)}.")
     return names.map(spelled).astype(names.dtype)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from abm.reports.wording import Finding, cents, euros, percent, times
 from abm.results.tables import RunTables
+from abm.scenario.country import takes_prices
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import Timeline
 
@@ -47,6 +48,12 @@ def rebate_finding(last: Any, settings: Scenario) -> list[Finding]:
 
 def _of_the_network(yearly: pd.DataFrame, scenario: Scenario) -> Finding:
     last = yearly.iloc[-1]
+    if takes_prices(scenario):
+        return Finding(
+            "This area pays the country's tariff, and does not move it.",
+            f"In {last.year} that stands at {times(1 + last.network_uplift_share)} its level without feedback. The "
+            f"area pays {euros(last.network_revenue_eur)} for a grid that costs {euros(last.network_cost_eur)}.",
+        )
     if not any(Timeline(scenario).ever("feedback.network")):
         return Finding("The network's feedback is switched off in this run.", _losses(last))
     if len(yearly) == 1:

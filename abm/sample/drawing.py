@@ -13,6 +13,7 @@ from abm.grid.own_network import own_network
 from abm.inputs.area import Area, chosen_area
 from abm.inputs.homes import Homes, income_quintiles
 from abm.inputs.series import Series, assign_shapes, load_series
+from abm.inputs.stock_file import PLACE_NAMES
 from abm.inputs.tables import shipped_figures
 from abm.sample.attitudes import household_attitudes, investor_attitudes
 from abm.sample.library import BALCONY_PLANES, Library
@@ -41,6 +42,10 @@ def draw_sample(scenario: Scenario) -> tuple[Sample, Series]:
         starting_kit=starting_kit(scenario, area, residents.investors, yield_kwh_per_kwp, draws),
         neighbours=Neighbours.drawn(homes.neighbourhoods, scenario.stock.neighbours, draws),
         networks=tuple(_networks(scenario, area, draws)),
+        has_given_rating=~np.isnan(_given_ratings_kva(area)) | bool(area.trees),
+        place_names={}
+        if area.named is None
+        else {name: np.array(own) for name, own in area.named.filter(PLACE_NAMES).items()},
         community_supplier=np.arange(len(homes.neighbourhoods)) % scenario.supply.suppliers,
         controller_turn=draws.uniform("battery controller", len(homes)),
         library=library,
@@ -69,6 +74,13 @@ def _residents(scenario: Scenario, area: Area, yield_kwh_per_kwp: Floats, draws:
     return Residents(attitudes, investors, ndtr(normal_scores(income_eur)), income_quintiles(income_eur))
 
 
+def _given_ratings_kva(area: Area) -> Floats:
+    """Return what the table says of each neighbourhood's transformer, or NaN."""
+    if area.named is None or "transformer_kva" not in area.named:
+        return np.full(len(area.homes.neighbourhoods), np.nan)
+    return area.named.transformer_kva.to_numpy(float)
+
+
 def _networks(scenario: Scenario, area: Area, draws: Draws) -> list[Network]:
     figures = shipped_figures(scenario.country, "grid")
     neighbourhoods = area.homes.neighbourhoods
@@ -76,11 +88,12 @@ def _networks(scenario: Scenario, area: Area, draws: Draws) -> list[Network]:
     if area.trees:
         return [own_network(tree, kind, figures) for tree, kind in zip(area.trees, kinds, strict=True)]
     design_kw = np.interp(draws.uniform("grid design", len(kinds)), [0, 1], figures["design_kw_per_home"])
+    given_kva = np.nan_to_num(_given_ratings_kva(area)).tolist()
     networks = []
     for number, homes in enumerate(neighbourhoods):
         count = homes.stop - homes.start
         hub = f"transformer_{area.places[number]}" if area.places else ""
         layout = replace(lay_out(count, kinds[number], figures), names=Names(hub, homes=area.ids[homes]))
-        rating_kva = transformer_kva(count * design_kw[number], figures["transformer_kva"])
+        rating_kva = given_kva[number] or transformer_kva(count * design_kw[number], figures["transformer_kva"])
         networks.append(Network(layout, rating_kva, cables=(1,) * len(layout.first_joint)))
     return networks

@@ -49,6 +49,8 @@ class Sample(Unchanging):
     starting_kit: Kit
     neighbours: Neighbours
     networks: tuple[Network, ...]  # as they were drawn or given
+    has_given_rating: Bools  # [neighbourhood]
+    place_names: dict[str, np.ndarray]  # [neighbourhood], by column, for an area of named places
     community_supplier: Ints  # [neighbourhood]
     controller_turn: Floats  # from 0 to 1; see `Systems.turn_share`
     library: Library  # in a typical year
@@ -98,6 +100,8 @@ class Sample(Unchanging):
             starting_kit=rows_of(self.starting_kit, rows),
             neighbours=self.neighbours.among(rows),
             networks=self.networks[neighbourhoods],
+            has_given_rating=self.has_given_rating[neighbourhoods],
+            place_names=rows_of(self.place_names, neighbourhoods),
             community_supplier=self.community_supplier[neighbourhoods],
             controller_turn=self.controller_turn[rows],
             first_home=self.first_home + rows.start,

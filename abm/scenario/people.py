@@ -32,6 +32,15 @@ class StockSettings(Section):
 
     file: str = setting("", "A table of your own area's homes, or of its types. Empty: the country's stock", FILE)
     grid_file: str = setting("", "That area's cables and transformers, as GraphML. Empty: generated ones", FILE)
+    boundaries_file: str = setting("", "The outlines of that area's places or districts, as GeoJSON, for maps", FILE)
+    price_taker: bool = setting(False, "That area pays the prices of a run of the country, and does not move them")
+    country_households: int = setting(2000, "Households in that run of the country", "", (1, 1_000_000))
+    survey_from: int | None = setting(
+        None,
+        "Take one transformer of each place in turn, from this one on, and no sample by size. `rank` sets it",
+        "",
+        (0, 1_000_000),
+    )
     as_published: bool = setting(False, "Take the country's household types as published, not fitted to today's totals")
     demand_spread: float = setting(0.38, "Spread of demand within a type", SIGMA, (0, 1), ASSUMED)
     income_spread: float = setting(

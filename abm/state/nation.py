@@ -67,6 +67,12 @@ class State:
     supply: dict[tuple[int, int], SupplyTariff] = field(default_factory=dict)  # by year and supplier
     surcharge_eur_per_kwh: float = 0.0  # on the energy tax, in `year`
 
+    def take_prices(self, country: "State") -> None:
+        """Make the country's prices those of an area."""
+        self.network = dict(country.network)
+        self.supply = dict(country.supply)
+        self.surcharge_eur_per_kwh = country.surcharge_eur_per_kwh
+
     def priced_on(self, channel_is_on: bool) -> Outturn:
         """Return the year that prices follow. With their channel of the loop off, that is the counterfactual."""
         return self.outturn if channel_is_on else self.counterfactual

@@ -11,7 +11,7 @@ from abm.arrays import Bools, Floats, Ints
 from abm.draws import Draws, correlated, normal_scores
 from abm.energy.prompt import Prompt
 from abm.energy.weather import Weather
-from abm.inputs.homes import Homes
+from abm.inputs.homes import Homes, lead_scores
 from abm.inputs.series import Series
 from abm.scenario.settings import Scenario
 from abm.unchanging import Unchanging
@@ -96,8 +96,11 @@ class Appliance(Unchanging, ABC):
 
 
 def richer_owners_first(homes: Homes, luck: Floats) -> Floats:
-    """Return a queue that richer owners of houses head, but for some standard normal luck."""
-    is_house = np.asarray(homes.dwelling != "flat")
-    lead = normal_scores(normal_scores(homes.income_eur) + homes.owned + is_house)
-    keenness = correlated(lead, luck, _LEAD_CORRELATION)
+    """Return a queue that richer owners of houses head, but for some standard normal luck.
+
+    An area that takes the country's prices stands in the country's queue, and so may lead its path or lag it.
+    """
+    if homes.national_lead is not None:
+        return ndtr(-correlated(homes.national_lead, luck, _LEAD_CORRELATION))
+    keenness = correlated(lead_scores(homes), luck, _LEAD_CORRELATION)
     return ndtr(normal_scores(-keenness))  # the lowest place is served first

@@ -67,7 +67,7 @@ class Block:
         """Fit the grids to the starting kit, and run the eve: the start year with that kit and without prices."""
         self.state.networks = list(self.sample.networks)
         as_drawn = operate(rules, market, None, self.sample, self.state)
-        self.state.networks = starting_networks(rules.settings, as_drawn)
+        self.state.networks = starting_networks(rules.settings, as_drawn, self.sample.has_given_rating)
         self._choices = Choices.none(self.state)
         return self.run_eve(rules, market, None)
 

@@ -33,12 +33,21 @@ class Start(NamedTuple):
     yearly_columns: list[str]
 
 
-def start(timeline: Timeline, state: State, blocks: Sequence[Block], setters: PriceSetters, markets: Markets) -> Start:
-    """Run the eve, and set the start year's prices."""
+class Zone(NamedTuple):
+    """A tariff zone: the homes whose choices move the prices, and those who set them."""
+
+    state: State
+    setters: PriceSetters
+
+
+def start(
+    timeline: Timeline, state: State, blocks: Sequence[Block], setters: PriceSetters, markets: Markets, zone: Zone
+) -> Start:
+    """Run the eve, and set the start year's prices. If the `zone` is a country around these homes, take its prices."""
     scenario = timeline.scenario
     rules = Rules(scenario.start_year, timeline)
     state.stock = total(block.stock(rules, tariffs=None) for block in blocks)
-    market = markets.clear_typical(rules, state.stock)
+    market = markets.clear_typical(rules, zone.state.stock)
     volumes = total(block.start(rules, market) for block in blocks)
     if scenario.stock.grid_file:
         _warn_of_overload(scenario.stock.grid_file, blocks)
@@ -47,7 +56,10 @@ def start(timeline: Timeline, state: State, blocks: Sequence[Block], setters: Pr
     def price_on(eve: Volumes) -> None:
         upstream = Upstream.at_start(eve, blocks[0].sample.homes.weight)
         state.outturn = state.counterfactual = Outturn(eve, eve.grid_costs, upstream, market.mean_eur_per_kwh)
-        set_prices(rules, state, setters)
+        if zone.state is state:
+            set_prices(rules, state, setters)
+        else:
+            state.take_prices(zone.state)
 
     price_on(volumes)
     standard_home = total(
@@ -56,12 +68,12 @@ def start(timeline: Timeline, state: State, blocks: Sequence[Block], setters: Pr
 
     # People answer the first tariff with their demand, and the DSO allows for that.
     for _ in range(_ROUNDS_TO_SETTLE if scenario.loads.price_elasticity else 0):
-        tariffs = conditions(timeline, state, setters, markets).tariffs
+        tariffs = conditions(timeline, *zone, markets).tariffs
         volumes = total(block.run_eve(rules, market, tariffs) for block in blocks)
         price_on(volumes)
 
     # The eve is billed but not kept. Households then have a bill to show, and Mesa's charts know the columns.
-    now = conditions(timeline, state, setters, markets)
+    now = conditions(timeline, *zone, markets)
     upstream = state.outturn.coming_upstream
     ledger = write_ledger(now, total(block.settle(now, market) for block in blocks), volumes, upstream, setters)
     record = total(block.record(now) for block in blocks)

@@ -6,6 +6,7 @@ from numbers import Real
 
 from abm.errors import InputError
 from abm.experiments.arguments import check_count, named
+from abm.scenario.country import country_scenario, takes_prices
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 
@@ -34,14 +35,20 @@ class CurveDesign:
 
     def households_of(self, scenario: Scenario) -> int:
         """Return the size of the curve's sample. A user's own area is taken as it is."""
+        scenario = _tariff_zone(scenario)
         is_own_area = scenario.stock.file or scenario.stock.grid_file
         return scenario.households if is_own_area else min(scenario.households, self.households)
 
     def runs(self, scenario: Scenario, level: float) -> list[Scenario]:
         """Return the scenario on each seed, with its tariff held and no ceiling in the way of any price."""
         held = {"from_year": scenario.start_year, "network.held_level": level, "feedback.price_ceiling": _NO_CEILING}
-        first = load_scenario(scenario, {"households": self.households_of(scenario), "policy": [held]})
+        first = load_scenario(_tariff_zone(scenario), {"households": self.households_of(scenario), "policy": [held]})
         return [first.model_copy(update={"seed": first.seed + number}) for number in range(self.seeds)]
+
+
+def _tariff_zone(scenario: Scenario) -> Scenario:
+    """The tariff of an area that takes its prices is the country's, and so is its curve."""
+    return country_scenario(scenario) if takes_prices(scenario) else scenario
 
 
 def _checked(levels: Iterable[float]) -> tuple[float, ...]:

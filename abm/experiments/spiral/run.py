@@ -21,6 +21,7 @@ from abm.experiments.spiral.result import Spiral
 from abm.experiments.spiral.tables import CHANNELS, MEASURES
 from abm.model import SpiralModel
 from abm.probes import faced_quotes, fork_of, standard_bill
+from abm.scenario.country import takes_prices
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 from abm.scenario.timeline import Timeline
@@ -94,6 +95,10 @@ def spiral(
     (('damped', None), [2026, 2027, 2028])
     """
     scenario = load_scenario(scenario, overrides)
+    if takes_prices(scenario):
+        raise InputError(
+            "stock.price_taker: this area cannot move its tariff. Give the country's scenario, or turn it off."
+        )
     design = CurveDesign.of(levels, seeds, curve_households)
     check_whole("window_years", window_years)
     check_whole("every_years", every_years)

@@ -11,6 +11,7 @@ import numpy as np
 from abm.arrays import Floats
 from abm.economics.appraisal import annuity_years
 from abm.energy.backup import GAS_CO2_KG_PER_M3
+from abm.inputs.homes import Homes
 from abm.state.block import BlockState
 from abm.state.heat_pumps import HeatPumps
 from abm.technologies.heat_pump import HEAT_PUMP
@@ -21,15 +22,23 @@ from abm.year.loads import Loads
 class HeatingCosts(NamedTuple):
     """A year's figures. A tenant is taken to bear the heat pump through the rent."""
 
-    heating_eur: Floats  # the gas bill, or a heat pump's price beyond a boiler's, less its subsidy
+    heating_eur: Floats  # the bill for gas or heat, or a heat pump's price beyond a boiler's, less its subsidy
     shift_eur: Floats  # how much more that is than on the path, at the path's prices
     real_shift_eur: Floats  # the same without taxes and subsidies
     shift_gas_tax_eur: Floats  # the tax on gas that is part of `shift_eur`
     shift_co2_kg: Floats
 
 
-def heating_costs(rules: Rules, gas_m3: Floats, loads: Loads, state: BlockState) -> HeatingCosts:
-    """Return them for each home."""
+def heating_costs(rules: Rules, homes: Homes, loads: Loads, state: BlockState) -> HeatingCosts:
+    """Return them for each home. District heat costs what gas would, which is the most that Dutch law allows."""
+    gas = rules.settings.gas
+    heat_m3 = homes.district_heat_m3
+    heat_eur = heat_m3 * gas.price_eur_per_m3.at(rules.year) + gas.fixed_eur.at(rules.year) * (heat_m3 > 0)
+    own = _of_own_heating(rules, homes.gas_m3, loads, state)
+    return own._replace(heating_eur=own.heating_eur + heat_eur)
+
+
+def _of_own_heating(rules: Rules, gas_m3: Floats, loads: Loads, state: BlockState) -> HeatingCosts:
     settings = rules.settings
     year = rules.year
     fixed_eur = settings.gas.fixed_eur.at(year) * (gas_m3 > 0)

@@ -49,9 +49,11 @@ def record(
     now: Conditions, sample: Sample, state: BlockState, choices: Choices, operation: Operation, paid: Payments
 ) -> Record:
     """Return the block's rows of each table, and its sums."""
-    heating = heating_costs(now, sample.homes.gas_m3, operation.loads, state)
+    heating = heating_costs(now, sample.homes, operation.loads, state)
     households = household_rows(now, sample, state, operation, paid, heating)
     neighbourhoods = neighbourhood_rows(now, households, state.commons, operation, paid.community)
+    if sample.place_names:
+        neighbourhoods = neighbourhoods.assign(**sample.place_names, rating_is_given=sample.has_given_rating)
     rows = {
         "households": [households],
         "neighbourhoods": [neighbourhoods],

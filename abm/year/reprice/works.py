@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.arrays import Ints
+from abm.arrays import Bools, Ints
 from abm.economics.appraisal import annuity_years
 from abm.energy.shaving import Limits, holds
 from abm.grid.cables import OVER_LIMIT, Network, Work, transformer_kva
@@ -49,14 +49,16 @@ def upgrades(rules: Rules, mode: Ints, operation: Operation) -> dict[int, Upgrad
     return planned
 
 
-def starting_networks(settings: Scenario, eve: Operation) -> list[Network]:
+def starting_networks(settings: Scenario, eve: Operation, has_given_rating: Bools) -> list[Network]:
     """Bring each grid up to what it carries at the start, and value it. That work is in the cost base already.
 
-    A user's own network stays as it is given.
+    A user's own network stays as it is given, and so does a rating.
     """
     networks = []
     for row, given in enumerate(eve.networks):
         network = given if settings.stock.grid_file else _with_more_copper(settings, eve, row)[0]
+        if has_given_rating[row]:
+            network = replace(network, transformer_kva=given.transformer_kva)
         laid_m = float(network.layout.feeder_m @ network.cables)
         networks.append(replace(network, value_eur=_price_eur(settings.grid, laid_m, network.transformer_kva)))
     return networks
