@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.arrays import Floats, Ints
+from abm.energy.other_loads import PROFILES
 from abm.unchanging import Unchanging
 
 # A battery that holds a limit holds it to the last digit, which is no overload.
@@ -39,9 +40,20 @@ class Names(NamedTuple):
 _NO_NAMES = Names()
 
 
+class Others(NamedTuple):
+    """The loads and generators that are not homes. Arrays are over them."""
+
+    names: Sequence[str]
+    joint: Ints
+    profile: Ints  # in `PROFILES`
+    size_kw: Floats
+    xy_m: Floats
+    service_m: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Where the cables lie. Each feeder is a tree of joints, and serves at least one home.
+    """Where the cables lie. Each feeder is a tree of joints, and serves a home or another load.
 
     Joints are numbered feeder by feeder, each after its parent, and homes joint by joint.
     """
@@ -55,6 +67,7 @@ class Layout:
     home_xy_m: Floats
     service_m: Floats | float = _SERVICE_CABLE_M  # from its joint to each home
     names: Names = _NO_NAMES
+    others: Others | None = None
 
     @cached_property
     def first_joint(self) -> Ints:
@@ -99,6 +112,14 @@ class Layout:
     def feeder_m(self) -> Floats:
         """Each feeder's length, with all its branches."""
         return np.add.reduceat(self.length_m, self.first_joint)
+
+    @cached_property
+    def other_kw(self) -> Floats:
+        """The summed sizes of the `Others`, as [joint, profile]."""
+        size_kw = np.zeros((len(self.length_m), len(PROFILES)))
+        if self.others:
+            np.add.at(size_kw, (self.others.joint, self.others.profile), self.others.size_kw)
+        return size_kw
 
     @cached_property
     def _first_homes(self) -> Ints:
@@ -189,7 +210,7 @@ class Network(Unchanging):
         home_names = own.homes or [f"home_{first_home + home}" for home in range(homes)]
         joints = dict(zip(Cable._fields[:-1], layout.cable_table, strict=False)) | joints
         x_m, y_m = np.vstack([[0.0, 0.0], layout.joint_xy_m, layout.home_xy_m]).T
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "neighbourhood": np.int32(number),
                 "node": [hub, *names[:-1].tolist(), *home_names],
@@ -200,8 +221,32 @@ class Network(Unchanging):
                 "x_m": x_m,
                 "y_m": y_m,
                 "rating_kva": np.r_[self.transformer_kva, np.zeros(len(names) - 1 + homes)],
+                "volts": np.r_[layout.cable.volts, np.zeros(len(names) - 1 + homes)],
+                "size_kw": 0.0,
+                "profile": "",
                 "length_m": np.r_[0.0, layout.length_m, np.broadcast_to(layout.service_m, homes)],
                 "cables": np.r_[0, np.take(self.cables, layout.feeder_of_joint), np.ones(homes)].astype(np.int16),
                 **{name: np.r_[0.0, values, np.zeros(homes)] for name, values in joints.items()},
             }
         )
+        return _with_others(table, layout, names) if layout.others else table
+
+
+def _with_others(table: pd.DataFrame, layout: Layout, joint_names: Any) -> pd.DataFrame:
+    """Add their rows, which are like those of homes."""
+    others = layout.others
+    assert others
+    like_a_home = table.iloc[[-1] * len(others.names)]
+    rows = like_a_home.assign(
+        node=others.names,
+        kind="other",
+        parent=joint_names[others.joint].tolist(),
+        feeder=layout.feeder_of_joint[others.joint],
+        household=-1,
+        x_m=others.xy_m[:, 0],
+        y_m=others.xy_m[:, 1],
+        size_kw=others.size_kw,
+        profile=[PROFILES[profile] for profile in others.profile],
+        length_m=others.service_m,
+    )
+    return pd.concat([table, rows.astype(table.dtypes)], ignore_index=True)

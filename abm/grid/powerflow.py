@@ -51,10 +51,13 @@ class Critical(NamedTuple):
     feeder_kw: Floats  # [hour, feeder]
 
     @classmethod
-    def of(cls, layout: Layout, home_kw: Floats, feeder_kw: Floats) -> "Critical":
-        """Pick them from tables of [home, hour] and [feeder, hour]."""
+    def of(cls, layout: Layout, home_kw: Floats, feeder_kw: Floats, other_shapes: Floats | None = None) -> "Critical":
+        """Pick them from tables of [home, hour] and [feeder, hour]. The other shapes are [profile, hour]."""
         hours = np.array(sorted({*feeder_kw.argmax(axis=1).tolist(), *feeder_kw.argmin(axis=1).tolist()}))
-        return cls(layout.by_joint(home_kw.take(hours, axis=1)).T, feeder_kw.take(hours, axis=1).T)
+        joint_kw = layout.by_joint(home_kw.take(hours, axis=1))
+        if other_shapes is not None:
+            joint_kw += layout.other_kw @ other_shapes[:, hours]
+        return cls(joint_kw.T, feeder_kw.take(hours, axis=1).T)
 
 
 def _solver(networks: Sequence[Network]) -> PowerGridModel:

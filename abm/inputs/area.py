@@ -21,7 +21,8 @@ from abm.inputs.homes import (
     neighbourhood_sizes,
     sample_homes,
 )
-from abm.inputs.network_file import read_network, some
+from abm.inputs.network_file import read_network
+from abm.inputs.networks.graph import some
 from abm.inputs.places import split_places
 from abm.inputs.stock import DWELLINGS, TENURES, household_types
 from abm.inputs.stock_file import HEATINGS, PLACE_NAMES, home_counts, read_stock
@@ -76,7 +77,9 @@ def chosen_area(scenario: Scenario, draws: Draws) -> Area:
         scenario.stock.file or scenario.stock.grid_file,
     )
     table = own_table(scenario) if scenario.stock.file else None
-    trees = read_network(Path(scenario.stock.grid_file)) if scenario.stock.grid_file else []
+    home_ids = table["id"].tolist() if table is not None and "id" in table else None
+    grid_file = scenario.stock.grid_file
+    trees = read_network(Path(grid_file), scenario.stock.open_lines, home_ids) if grid_file else []
     if trees:
         table = _on_network(scenario, table, trees)
     assert table is not None
@@ -112,6 +115,8 @@ def _on_network(scenario: Scenario, table: pd.DataFrame | None, trees: Sequence[
     stock, grid = scenario.stock.file, scenario.stock.grid_file
     nodes = pd.concat([tree[tree.kind == "home"].assign(hub=tree.index[0]) for tree in trees])
     placed = {"id": nodes.index.to_numpy(), "neighbourhood": nodes.hub.to_numpy()}
+    if nodes.pv_kwp.notna().any() and (table is None or "pv_kwp" not in table):
+        placed |= dict.fromkeys(["pv_kwp", "roof_kwp"], nodes.pv_kwp.fillna(0.0).to_numpy())
     if table is None:
         return pd.DataFrame(placed)
     key = next((column for column in ("id", "household") if column in table), None)

@@ -1,20 +1,23 @@
-"""A user's own low-voltage network: one checked tree for each transformer. ``docs/own-area.md`` gives the form."""
+"""A user's own low-voltage network: one checked tree for each transformer. ``docs/own-network.md`` gives the form."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal
 
 import networkx as nx
 import pandas as pd
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field
 
+from abm.energy.other_loads import Profile
 from abm.errors import InputError, warn
 from abm.inputs.country_format import Row
-from abm.inputs.graphml import Attributes, read_graphml
-from abm.inputs.reading.source import listed
+from abm.inputs.networks.formats import read_graph
+from abm.inputs.networks.graph import checked, some
+from abm.inputs.networks.radial import radial_cables
 
 
 class _Node(Row):
-    kind: Literal["transformer", "joint", "home"]
+    kind: Literal["transformer", "joint", "home", "other"]
     household: str | None = None
     x_m: float | None = Field(None, ge=-1e8, le=1e8)
     y_m: float | None = Field(None, ge=-1e8, le=1e8)
@@ -22,6 +25,16 @@ class _Node(Row):
 
 class _Transformer(_Node):
     rating_kva: float = Field(ge=5, le=10_000)
+    volts: float | None = Field(None, ge=100, le=1000)
+
+
+class _Home(_Node):
+    pv_kwp: float | None = Field(None, ge=0, le=200)
+
+
+class _Other(_Node):
+    size_kw: float = Field(ge=0, le=10_000)
+    profile: Profile = "business"
 
 
 # The bounds catch the usual wrong units: millimetres, ohms per metre, kiloamperes.
@@ -36,28 +49,26 @@ class _Cable(Row):
 # Up to this length, the cable to a single home is a service cable, which the power flow leaves out.
 _SERVICE_CABLE_M = 25.0
 _MAKE = ["ohm_per_km", "reactance_ohm_per_km", "amperes"]
-_NUMBERS = ["x_m", "y_m", "rating_kva", *_Cable.model_fields]
+_FORMS: dict[str, type[_Node]] = {"transformer": _Transformer, "home": _Home, "other": _Other}
+_ENDS = ("home", "other")
+_NUMBERS = ["x_m", "y_m", "rating_kva", "volts", "pv_kwp", "size_kw", *_Cable.model_fields]
 
 
-def read_network(path: Path) -> list[pd.DataFrame]:
+def read_network(path: Path, open_lines: str = "", homes: Collection[str] | None = None) -> list[pd.DataFrame]:
     """Return each transformer's nodes by id, depth first, each with its `parent` and the cable to it.
 
-    Homes hang on joints, and come before the joints beyond theirs. What the file leaves open is NaN. Branches
-    without a home carry nothing, and are left out.
+    Homes and other loads hang on joints, and come before the joints beyond theirs. What the file leaves open is NaN.
+    Branches that carry nothing are left out, and so are transformers without a home. `homes` holds the ids of a table
+    of homes, which decide which loads of a JSON file are homes.
     """
-    graph = _checked_graph(path)
-    hubs = [node for node, kind in graph.nodes(data="kind") if kind == "transformer"]
+    graph = _checked_graph(path, open_lines, homes)
     place = {node: number for number, node in enumerate(graph)}
     trees, reached, idle = [], set(), []  # type: ignore[var-annotated]
-    for hub in hubs:
+    for hub in _hubs(graph):
         edges = nx.dfs_edges(graph, hub, sort_neighbors=lambda nodes: sorted(nodes, key=place.__getitem__))
         parent = {hub: ""} | {node: before for before, node in edges}
-        if joined := [node for node in parent if node != hub and graph.nodes[node]["kind"] == "transformer"]:
-            raise InputError(
-                f"{path}: cables join the transformers '{hub}' and '{joined[0]}'. Remove the cable that is normally "
-                "open."
-            )
-        live = {node for node in parent if graph.nodes[node]["kind"] == "home"}
+        has_homes = any(graph.nodes[node]["kind"] == "home" for node in parent)
+        live = {node for node in parent if has_homes and graph.nodes[node]["kind"] in _ENDS}
         for node in reversed(parent):
             if node in live:
                 live.add(parent[node])
@@ -71,28 +82,28 @@ def read_network(path: Path) -> list[pd.DataFrame]:
         if rows:
             trees.append(_table(_with_joints(rows, graph)))
     if orphans := [node for node in graph if node not in reached]:
-        raise InputError(f"{path}: no cable leads from a transformer to {some(orphans)}. Connect or remove them.")
+        mend = "Open only one line of each loop in stock.open_lines" if open_lines else "Connect or remove them"
+        raise InputError(f"{path}: no cable leads from a transformer to {some(orphans)}. {mend}.")
     if not trees:
         raise InputError(f"{path}: holds no node whose kind is 'home'.")
     if idle:
         warn(f"{path}: left out, as they serve no home: {some(idle)}.")
-    joints = pd.concat([tree[tree.kind == "joint"] for tree in trees])
+    if unserved := [node for node in idle if graph.nodes[node]["kind"] == "other"]:
+        warn(f"{path}: left out with their transformer, which serves no home: {some(unserved)}.")
+    nodes = pd.concat(trees)
+    _warn_of_others(path, nodes[nodes.kind == "other"])
+    joints = nodes[nodes.kind == "joint"]
     if unknown := [f"{name} for {count:,}" for name, count in joints[_MAKE].isna().sum().items() if count]:
         warn(f"{path}: of its {len(joints):,} feeder cables, assumed the country's usual {', '.join(unknown)}.")
     return trees
 
 
-def some(names: Any) -> str:
-    """Write the first few names, and how many more there are."""
-    return listed(list(map(str, names)), 3)
-
-
 def _with_joints(rows: dict[str, dict[str, Any]], graph: nx.Graph) -> dict[str, dict[str, Any]]:
-    """Give a joint of its own to each home whose cable is part of a feeder."""
+    """Give a joint of its own to each home or other load whose cable is part of a feeder."""
     parents, joint_at, whole = {row["parent"] for row in rows.values()}, {}, {}  # type: ignore[var-annotated]
     for node, row in rows.items():
         row = row | {"parent": joint_at.get(row["parent"], row["parent"])}
-        if row["kind"] == "home" and (
+        if row["kind"] in _ENDS and (
             node in parents or row["length_m"] > _SERVICE_CABLE_M or whole[row["parent"]]["kind"] == "transformer"
         ):
             joint = f"joint at {node}"
@@ -106,36 +117,42 @@ def _with_joints(rows: dict[str, dict[str, Any]], graph: nx.Graph) -> dict[str, 
 
 def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     place = {node: number for number, node in enumerate(rows)}
-    order = sorted(rows, key=lambda node: place[rows[node]["parent"] if rows[node]["kind"] == "home" else node])
-    return pd.DataFrame([rows[node] for node in order], order).astype(dict.fromkeys(_NUMBERS, float))
+    order = sorted(rows, key=lambda node: place[rows[node]["parent"] if rows[node]["kind"] in _ENDS else node])
+    table = pd.DataFrame([rows[node] for node in order], order)
+    return table.reindex(columns=table.columns.union(["profile", *_NUMBERS], sort=False)).astype(
+        dict.fromkeys(_NUMBERS, float)
+    )
 
 
-def _checked_graph(path: Path) -> nx.Graph:
-    nodes, edges = read_graphml(path)
-    graph, connected = nx.Graph(), nx.utils.UnionFind()
+def _checked_graph(path: Path, open_lines: str, homes: Collection[str] | None) -> nx.Graph:
+    nodes, edges = read_graph(path, homes)
+    graph = nx.Graph()
     for node, given in nodes.items():
-        given = given | {"kind": given["kind"].lower()} if "kind" in given else given
-        form = _Transformer if given.get("kind") == "transformer" else _Node
-        graph.add_node(node, **_values(form, given, f"{path}: node '{node}'"))
-    for source, target, given in edges:
-        label = f"{path}: the cable from '{source}' to '{target}'"
-        if graph.has_edge(source, target):
-            raise InputError(f"{label} stands twice. Give cables that lie side by side as one edge, with cables = 2.")
-        if connected[source] == connected[target]:
-            raise InputError(
-                f"{label} closes a loop, and feeders must be radial. Remove the cable that is normally open."
-            )
-        connected.union(source, target)
-        graph.add_edge(source, target, **_values(_Cable, given, label))
+        given = given | {name: given[name].lower() for name in ("kind", "profile") if name in given}
+        form = _FORMS.get(given.get("kind", ""), _Node)
+        graph.add_node(node, **checked(form, given, f"{path}: node '{node}'").model_dump())
+    cables = []
+    for edge in edges:
+        label = f"the line '{edge.name}'" if edge.name else f"the cable from '{edge.source}' to '{edge.target}'"
+        cables.append(edge._replace(attributes=checked(_Cable, edge.attributes, f"{path}: {label}").model_dump()))
+    for cable in radial_cables(path, _hubs(graph), cables, open_lines):
+        graph.add_edge(cable.source, cable.target, **cable.attributes)
     return graph
 
 
-def _values(form: type[BaseModel], given: Attributes, label: str) -> dict[str, Any]:
-    try:
-        return form.model_validate(given).model_dump()
-    except ValidationError as error:
-        fault = error.errors()[0]
-        name, cause = fault["loc"][0], fault["msg"].replace("Input should be", "must be")
-        if fault["type"] == "missing":
-            raise InputError(f"{label}: {name} is missing. It has {list(given) or 'no attributes'}.") from None
-        raise InputError(f"{label}: {name} {cause}, got {str(fault['input'])[:60]!r}.") from None
+def _hubs(graph: nx.Graph) -> list[str]:
+    return [node for node, kind in graph.nodes(data="kind") if kind == "transformer"]
+
+
+def _warn_of_others(path: Path, others: pd.DataFrame) -> None:
+    if others.empty:
+        return
+    parts = [
+        f"{profile}, {own.size_kw.sum():,.1f} kW in all ({some(own.index)})"
+        for profile, own in others.groupby("profile", sort=False)
+    ]
+    text = f"{path}: beside the homes, these load the grid and pay no bill. By their profile: {'; '.join(parts)}."
+    for profile, setting in {"heat_pump": "heat_pumps.share", "car": "cars.share"}.items():
+        if (others.profile == profile).any():
+            text += f" The homes gain their own on top of each {profile} here, unless {setting} is 0."
+    warn(text)

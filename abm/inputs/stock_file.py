@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from pydantic import Field
 
 from abm.errors import InputError, warn
-from abm.inputs.network_file import some
+from abm.inputs.networks.graph import some
 from abm.inputs.reading.words import MEAN, TOTAL
 from abm.inputs.tables import SparseRow, check, known_columns, read_table
 from abm.scenario.settings import MAX_HOUSEHOLD_YEARS

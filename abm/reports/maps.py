@@ -28,6 +28,7 @@ class Plan(NamedTuple):
     routes_m: Floats
     homes: pd.DataFrame
     services_m: Floats
+    others: pd.DataFrame  # the loads and generators that are not homes
 
 
 def plan_of(nodes: pd.DataFrame) -> Plan:
@@ -39,11 +40,22 @@ def plan_of(nodes: pd.DataFrame) -> Plan:
         return nodes.loc[fed.parent, ["x_m", "y_m"]].to_numpy(), fed[["x_m", "y_m"]].to_numpy()
 
     # Cables follow the lane and then the street; a home's own cable runs straight to its street.
+    is_true = _is_true_to_place(nodes)
     starts, ends = starts_and_ends(joints)
-    routes_m = np.stack([starts, np.column_stack([starts[:, 0], ends[:, 1]]), ends], axis=1)
+    corners = starts if is_true else np.column_stack([starts[:, 0], ends[:, 1]])
+    routes_m = np.stack([starts, corners, ends], axis=1)
     starts, ends = starts_and_ends(homes)
-    services_m = np.stack([starts, np.column_stack([ends[:, 0], starts[:, 1]]), ends], axis=1)
-    return Plan(joints, routes_m, homes, services_m)
+    corners = starts if is_true else np.column_stack([ends[:, 0], starts[:, 1]])
+    services_m = np.stack([starts, corners, ends], axis=1)
+    return Plan(joints, routes_m, homes, services_m, nodes[nodes.kind == "other"])
+
+
+def _is_true_to_place(nodes: pd.DataFrame) -> bool:
+    """Tell a user's coordinates from a generated street plan or a scheme, where most cables run due east or west."""
+    joints = nodes[nodes.kind == "joint"]
+    beyond_first = joints[joints.parent.isin(joints.index)]
+    is_level = beyond_first.y_m.to_numpy() == joints.y_m[beyond_first.parent].to_numpy()
+    return bool(is_level.sum() < len(is_level) / 2)
 
 
 def cable_stress(rows: Any, voltage_share: float) -> Any:
@@ -86,6 +98,9 @@ def draw_neighbourhood(axes: Axes, nodes: pd.DataFrame, homes: pd.DataFrame, pla
         fills = [SERIES[state][1] for state in homes.state[own]]
         edges = np.where(homes.trading[own], BLUE, "white").tolist()
         axes.scatter(xy[own, 0], xy[own, 1], s=size, c=fills, marker=marker, edgecolors=edges, linewidths=1.1, zorder=3)
+    if len(plan.others):
+        # Below the homes and larger, so that both show where they share a bus.
+        axes.scatter(plan.others.x_m, plan.others.y_m, s=1.2 * size, c=INK, marker="x", linewidths=0.8, zorder=2)
     axes.scatter(0, 0, s=150, c=stress_colour(place.transformer_load_share), marker="D", edgecolors="white", zorder=4)
 
     notes = [f"Transformer of {place.transformer_kva:,.0f} kVA, at most {place.transformer_load_share:.0%} loaded"]
@@ -100,11 +115,15 @@ def draw_neighbourhood(axes: Axes, nodes: pd.DataFrame, homes: pd.DataFrame, pla
                 0, 1.08 * side * top_m, s=200, c=colour, marker=marker, edgecolors=INK, linewidths=0.6, zorder=4
             )
             notes.append(f"{amount:,.0f} {what}")
+    if len(plan.others):
+        notes.append(f"crosses mark {len(plan.others):,} loads or generators that are not homes")
     if place.traded_kwh:
         notes.append(f"{place.traded_kwh / 1000:,.0f} MWh traded")
     axes.set_title(title_of(nodes, place), pad=18, parse_math=False)
     axes.text(0, 1.01, "; ".join(notes), transform=axes.transAxes, va="bottom", fontsize=9)
     axes.margins(0.02, 0.08)
+    if _is_true_to_place(nodes.set_index("node")):
+        axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
 
 

@@ -26,6 +26,7 @@ SERIES = {
     "heat_pump_path": ("Heat pumps' path", GREY),
     "car": ("Cars", BLUE),
     "household": ("Other household use", GREY),
+    "other_load": ("Not homes", SKY),
     "shared": ("Shared kit", PINK),
     "shifted": ("Load that waits or catches up", PINK),
     "curtailed": ("PV curtailed", "#F0E442"),

@@ -9,10 +9,12 @@ from abm.arrays import Floats, ratio
 from abm.clock import month_edges
 from abm.draws import Draws
 from abm.energy.forecasts import clear_sky, previous_week
+from abm.energy.other_loads import Profile, other_shapes
 from abm.energy.profiles import Profiles
 from abm.energy.pv import pv_yield_kwh_per_kwp
 from abm.energy.weather import Weather
 from abm.inputs.averages import averaged_sun_w_m2
+from abm.inputs.businesses import business_kwh
 from abm.inputs.series import Series
 from abm.inputs.tables import shipped_table
 from abm.reuse import reused
@@ -73,6 +75,17 @@ class Library:
     def mean_shape(self) -> Floats:
         """The mean of the homes' own shapes."""
         return self.profiles.load[: self.own_shapes].mean(axis=0, dtype=float)
+
+    @cached_property
+    def other_shapes(self) -> Floats:
+        """Those of the loads and generators that are not homes, as [profile, hour]."""
+        loads: dict[Profile, Floats] = {
+            "business": business_kwh(self.timezone),
+            "household": self.mean_shape,
+            "heat_pump": self.habits["heat_pump"].plain_kwh.mean(axis=0),
+            "car": self.habits["car"].plain_kwh.mean(axis=0),
+        }
+        return other_shapes(loads, self.mean_roof_kwh_per_kwp)
 
     @cached_property
     def headroom(self) -> Floats:

@@ -109,6 +109,7 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
         ("stock.price_taker", bool(scenario.stock.file or scenario.stock.grid_file), "stock.file or stock.grid_file"),
         ("stock.boundaries_file stock.survey_from", bool(scenario.stock.file), "stock.file"),
         ("stock.country_households", scenario.stock.price_taker, "stock.price_taker"),
+        ("stock.open_lines", bool(scenario.stock.grid_file), "stock.grid_file"),
         ("loads.shapes", not scenario.loads.files, "generated loads, and loads.files is set"),
     ]
 

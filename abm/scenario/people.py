@@ -31,7 +31,10 @@ class StockSettings(Section):
     """Which homes there are, and how they spread around the mean of their type."""
 
     file: str = setting("", "A table of your own area's homes, or of its types. Empty: the country's stock", FILE)
-    grid_file: str = setting("", "That area's cables and transformers, as GraphML. Empty: generated ones", FILE)
+    grid_file: str = setting(
+        "", "That area's network, as GraphML or as JSON of pandapower or power-grid-model. Empty: a generated one", FILE
+    )
+    open_lines: str = setting("", "Lines of that network to take as open, by name and with commas between them")
     boundaries_file: str = setting("", "The outlines of that area's places or districts, as GeoJSON, for maps", FILE)
     price_taker: bool = setting(False, "That area pays the prices of a run of the country, and does not move them")
     country_households: int = setting(2000, "Households in that run of the country", "", (1, 1_000_000))

@@ -10,9 +10,9 @@ from abm.draws import Draws
 from abm.errors import InputError, InputWarning
 from abm.grid.own_network import own_network
 from abm.grid.powerflow import Critical, solve
-from abm.inputs import graphml
 from abm.inputs.area import chosen_area
 from abm.inputs.network_file import read_network
+from abm.inputs.networks import formats
 from abm.inputs.tables import shipped_figures
 from abm.probes import coming_conditions, insides
 from abm.sample.drawing import draw_sample
@@ -202,7 +202,7 @@ def test_a_faulty_network_is_refused_by_name(settings, change, message):
     ],
 )
 def test_faulty_xml_is_refused(tmp_path, monkeypatch, old, new, message):
-    monkeypatch.setattr(graphml, "MAX_BYTES", 5000)
+    monkeypatch.setattr(formats, "MAX_BYTES", 5000)
     (tmp_path / "grid.graphml").write_text("\n".join(nx.generate_graphml(fork())).replace(old, new))
     with pytest.raises(InputError, match=message):
         read_network(tmp_path / "grid.graphml")

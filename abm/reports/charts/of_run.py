@@ -77,6 +77,8 @@ def transformer_day(results: RunTables, neighbourhood: int, year: int, which: st
     day = days[(days.neighbourhood == neighbourhood) & (days.year == year) & (days.day == which)].set_index("hour")
     homes = places.homes[places.neighbourhood == neighbourhood].iloc[0]
     kw = {kind: day[f"{kind}_kw"] / homes for kind in _KINDS_OF_LOAD}
+    if "other_kw" in day and day.other_kw.any():  # only a user's own network has any
+        kw["other_load"] = day.other_kw / homes
     shown = {kind: values.where(values.abs() > SMALLEST_SHOWN_KW, 0) for kind, values in kw.items()}
     chart = bar_chart(f"{DAYS[which]} in {year}, by hour", "kW a home", shown, total=True)
     return replace(chart, x_kind="hour", x_ticks=tuple(Mark(hour, str(hour)) for hour in range(0, 24, 3)))

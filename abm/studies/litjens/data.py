@@ -10,9 +10,9 @@ import numpy as np
 from abm.arrays import Floats
 from abm.energy.pv import REFERENCE_PLANE, pv_yield_kwh_per_kwp
 from abm.energy.weather import Weather, finer
+from abm.inputs.businesses import business_kwh
 from abm.inputs.chosen import chosen_weather, measured_loads_kwh, weather_years
 from abm.studies.inputs import homes_kwh, timezone_of
-from abm.studies.litjens import stand_ins
 from abm.studies.litjens.settings import Settings
 
 COUNTRY = "nl"
@@ -83,7 +83,8 @@ class Data:
         if self.settings.commercial.files:
             load_kwh = measured_loads_kwh(self.settings.commercial, self.timezone, STEP_MINUTES)
             return Buildings(_per_mwh(load_kwh), True, "Commercial")
-        return Buildings(_per_mwh(stand_ins.office_kwh(self.timezone, STEP_MINUTES)), True, "Commercial (stand-in)")
+        office_kwh = business_kwh(self.timezone, STEP_MINUTES)[None]
+        return Buildings(_per_mwh(office_kwh), True, "Commercial (stand-in)")
 
 
 def _per_mwh(load_kwh: Floats) -> Floats:

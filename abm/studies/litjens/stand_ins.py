@@ -2,10 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from demandlib import bdew
 
 from abm.arrays import Floats
-from abm.clock import local_times
 from abm.draws import Draws, spread
 from abm.energy.lag import remembered
 from abm.energy.weather import Weather
@@ -20,13 +18,6 @@ _IMBALANCE_MEMORY_HOURS, _DEAD_BAND, _MIDDLE_EUR_PER_KWH, _STEEPNESS = 0.75, 0.2
 _NEIGHBOURHOODS, _ADDRESSES, _DEMAND_KWH = 88, 132_671, 466e6
 _KWP_PER_MWH, _CARS, _KWP_PER_M2, _SHADED_SHARE = (0.11, 1.09, 1.80), (0.10, 0.61, 1.05), 0.1, 0.17
 _ROOFS_EACH, _FLAT_SHARE, _TILTS_DEG = 60, 0.4, (20, 55)
-
-
-def office_kwh(timezone: str, step_minutes: int) -> Floats:
-    """Return BDEW's standard profile of businesses as one building. It is smoother than any real one."""
-    wall = local_times(timezone, step_minutes).tz_localize(None)
-    every = pd.date_range(wall.min().floor("D"), wall.max().ceil("D"), freq=f"{step_minutes}min")
-    return pd.Series(bdew.G25(every), every).reindex(wall).to_numpy()[None]
 
 
 def day_ahead_eur_per_kwh(country: str, hourly: Weather, draws: Draws) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.arrays import Floats, ratio
+from abm.clock import HOURS
 from abm.economics.bills import Shared
 from abm.energy import metering
 from abm.energy.dispatch import Systems
@@ -24,6 +25,9 @@ from abm.year.operate.operation import KitReadings, LocalYear, Place
 from abm.year.operate.readings import monthly_peak_kw, read_homes, read_shared_battery, read_shared_pv
 from abm.year.operate.trade import imagined_trade, trade_per_kwh
 
+# One array for all neighbourhoods that have only homes.
+_NO_OTHERS_KWH = np.zeros(HOURS, np.float32)
+
 
 class _Overload(NamedTuple):
     lost_load_kwh: float
@@ -34,27 +38,35 @@ def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Fl
     """Run a year from the homes' exchange with the cables, as [home, hour]. The DSO may change that table."""
     library = loads.library
     feeders = through_feeders(place.network, place.guard, loads, exchange_kwh)
+    other_kwh = other_fed_kwh = _NO_OTHERS_KWH
+    if feeders.others:
+        other_fed_kwh = feeders.others.fed_kwh.sum(axis=0)
+        other_kwh = feeders.others.drawn_kwh.sum(axis=0) - other_fed_kwh
 
     # Members serve each other. Shared PV and a shared battery come next.
-    pooled_kwh = homes_kwh = feeders.feeder_kwh.sum(axis=0)
+    pooled_kwh = homes_kwh = feeders.homes_kwh
     cleared = None
     trade = None
     if place.members.any() or place.shared.pv_kwp or place.shared.usable_kwh:
         demand_kwh, supply_kwh = metering.drawn_and_fed(exchange_kwh, place.members & place.band.is_open)
         pv_kwh = np.multiply(place.shared.pv_kwp, library.shared_kwh_per_kwp, dtype=float)
-        battery_kwh = _shared_battery(rules.settings, place, pooled_kwh - pv_kwh, demand_kwh - supply_kwh - pv_kwh)
+        unshaved_kwh = pooled_kwh - pv_kwh + other_kwh
+        battery_kwh = _shared_battery(rules.settings, place, unshaved_kwh, demand_kwh - supply_kwh - pv_kwh)
         pooled_kwh = pooled_kwh - pv_kwh - battery_kwh
         cleared = clear(demand_kwh, supply_kwh, pv_kwh, battery_kwh, place.band.is_open)
         trade = trade_per_kwh(rules, place.band, cleared)
 
-    # An island's generator and its curtailment close the balance, and its transformer stands idle.
-    flow_kwh = np.zeros(len(pooled_kwh)) if place.mode == ISLAND else pooled_kwh
+    # An island's generator and its curtailment close the balance, so its transformer serves only other loads.
+    flow_kwh = other_kwh.astype(float) if place.mode == ISLAND else pooled_kwh + other_kwh
     rating_kw = place.network.transformer_kva
     dso_battery_kwh = _dso_battery(rules, place.network, flow_kwh)
     asked_kwh = flow_kwh - dso_battery_kwh
     carried_kwh = np.maximum(asked_kwh, -rating_kw)
     load_share = float(abs(asked_kwh).max()) / rating_kw
-    cut_share = _cut_share(exchange_kwh, carried_kwh - asked_kwh, cleared)
+    excess_kwh = carried_kwh - asked_kwh
+    is_linked = place.mode != ISLAND  # none of an island's export reaches the transformer
+    cut_share = _cut_share(exchange_kwh, is_linked * excess_kwh, cleared, other_fed_kwh)
+    other_cut_kwh = cut_share * other_fed_kwh if is_linked else excess_kwh
 
     network_share = rules.shared_network_share(place.mode)
     readings = read_homes(hours, exchange_kwh, place.members, trade, network_share, cut_share, feeders.peaks_kw)
@@ -85,6 +97,7 @@ def run_neighbourhood(rules: Rules, hours: Hours, place: Place, exchange_kwh: Fl
         throttled_kwh=feeders.throttled_kwh,
         **_overload(rules, place, feeders.feeder_kwh, carried_kwh, library.air_c)._asdict(),
         homes_kwh=kept_kwh,
+        other_kwh=(other_kwh + other_cut_kwh).astype(np.float32) if feeders.others else _NO_OTHERS_KWH,
         transformer_kwh=kept_kwh if np.array_equal(carried_kwh, homes_kwh) else carried_kwh.astype(np.float32),
         trade_per_kwh=Shared(*np.array(trade, np.float32)) if trade else None,
         members_kwh=_members_kwh(cleared),
@@ -135,14 +148,14 @@ def _dso_battery(rules: Rules, network: Network, flow_kwh: Floats) -> Floats:
     return shave(flow_kwh, idle_kwh, dso_store(rules.settings, size_kwh), limits)
 
 
-def _cut_share(exchange_kwh: Floats, excess_kwh: Floats, cleared: Cleared | None) -> Floats:
-    """Return the part of each hour's export to suppliers that the transformer cannot carry."""
+def _cut_share(exchange_kwh: Floats, excess_kwh: Floats, cleared: Cleared | None, other_fed_kwh: Floats) -> Floats:
+    """Return the part of each hour's export, to suppliers or by other generators, that the transformer cannot carry."""
     if not excess_kwh.any():
         return excess_kwh
     _, export_kwh = metering.drawn_and_fed(exchange_kwh, np.ones(len(exchange_kwh), bool))
     if cleared:
         export_kwh += cleared.pv_export_kwh + cleared.battery_export_kwh - cleared.sold_share * cleared.supply_kwh
-    return np.minimum(ratio(excess_kwh, export_kwh), 1)
+    return np.minimum(ratio(excess_kwh, export_kwh + other_fed_kwh), 1)
 
 
 def _members_kwh(cleared: Cleared | None) -> Floats | None:

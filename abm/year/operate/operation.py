@@ -81,7 +81,7 @@ class LocalYear(NamedTuple):
     traded_kwh: float
     critical: Critical  # before curtailment
     stress: Stress
-    pooled_peak_kw: float  # the highest draw of everything behind the transformer
+    pooled_peak_kw: float  # the highest draw of the homes and their shared kit
     pooled_monthly_peak_kw: float
     transformer_load_share: float  # before curtailment
     overload_hours: int  # after it
@@ -95,6 +95,7 @@ class LocalYear(NamedTuple):
     lost_load_kwh: float  # this and the next are worked out only where overload is counted
     worn_life_share: float  # of the transformer
     homes_kwh: Floats  # by hour: what all homes draw, less their surplus
+    other_kwh: Floats  # the same for loads and generators that are not homes
     transformer_kwh: Floats
     # The hours that next year's choices need, or nothing.
     trade_per_kwh: Shared | None

@@ -27,8 +27,9 @@ def day_rows(year: int, sample: Sample, kit: Kit, operation: Operation) -> pd.Da
     """Return a row for each neighbourhood, day and local hour. The kinds add up to what the transformer carries."""
     homes_kwh = np.array([place.homes_kwh for place in operation.places])
     transformer_kwh = np.array([place.transformer_kwh for place in operation.places])
+    other_kwh = np.array([place.other_kwh for place in operation.places])
     days = list(_days(transformer_kwh, operation.loads.library.timezone))
-    kinds = [_by_kind(day, sample, kit, operation, homes_kwh, transformer_kwh) for day in days]
+    kinds = [_by_kind(day, sample, kit, operation, homes_kwh, other_kwh, transformer_kwh) for day in days]
 
     places = len(operation.places)
     place, day, hour = np.indices((places, len(days), 24)).reshape(3, -1)
@@ -59,7 +60,13 @@ def _days(transformer_kwh: Floats, timezone: str) -> Iterator[_Day]:
 
 
 def _by_kind(
-    day: _Day, sample: Sample, kit: Kit, operation: Operation, homes_kwh: Floats, transformer_kwh: Floats
+    day: _Day,
+    sample: Sample,
+    kit: Kit,
+    operation: Operation,
+    homes_kwh: Floats,
+    other_kwh: Floats,
+    transformer_kwh: Floats,
 ) -> dict[str, Floats]:
     """Return each kind's power, as [neighbourhood, hour]."""
     profiles = operation.loads.profiles
@@ -79,7 +86,8 @@ def _by_kind(
     homes_kw = day.picked(homes_kwh, each, each)
     transformer_kw = day.picked(transformer_kwh, each, each)
     kw["battery"] = homes_kw - sum(kw.values())  # with what is curtailed or has to wait
-    kw["shared"] = transformer_kw - homes_kw
+    kw["other"] = day.picked(other_kwh, each, each)
+    kw["shared"] = transformer_kw - homes_kw - kw["other"]
     kw["transformer"] = transformer_kw
     return kw
 

@@ -35,8 +35,11 @@ def transformer_hours(last: LastYear, neighbourhood: int) -> pd.DataFrame:
     place = neighbourhood - last.sample.first_neighbourhood
     connected = last.operation.connected[last.sample.homes.neighbourhoods[place]]
     sums = {name: kwh[connected].sum(axis=0, dtype=float) for name, kwh in _of_homes(last, place).items()}
-    transformer_kwh = last.operation.places[place].transformer_kwh
-    return _frame(sums | {"shared_kwh": transformer_kwh - sums["exchange_kwh"], "transformer_kwh": transformer_kwh})
+    year = last.operation.places[place]
+    shared_kwh = year.transformer_kwh - sums["exchange_kwh"] - year.other_kwh
+    return _frame(
+        sums | {"other_kwh": year.other_kwh, "shared_kwh": shared_kwh, "transformer_kwh": year.transformer_kwh}
+    )
 
 
 def _of_homes(last: LastYear, place: int) -> dict[str, Floats]:

@@ -85,6 +85,7 @@ def _grid(year: int, operation: Operation) -> dict[str, Any]:
     ]
     return {
         "dso_curtailed_kwh": curtailed_kwh,
+        "other_kwh": [float(place.other_kwh.sum(dtype=float)) for place in places],
         "transformer_kva": [network.transformer_kva for network in networks],
         "dso_battery_kwh": [network.battery_kwh(year) for network in networks],
         "reinforcement_eur": [_new_works_eur(network, year) for network in networks],

@@ -7,26 +7,14 @@ cannot say which node holds a bad value. A network that is typed or exported wro
 import re
 import unicodedata
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree import ElementTree
 
 from abm.errors import InputError
-from abm.textfile import read_text
-
-MAX_BYTES = 100_000_000
-Attributes = dict[str, str]
+from abm.inputs.networks.graph import Attributes, Edge, Graph
 
 
-class Graph(NamedTuple):
-    """Nodes by id and edges by their ends, in the file's order. Attribute names are in lower case."""
-
-    nodes: dict[str, Attributes]
-    edges: list[tuple[str, str, Attributes]]
-
-
-def read_graphml(path: Path) -> Graph:
-    """Return the file's graph. Directions are ignored, and so are empty values."""
-    text = read_text(path, MAX_BYTES, words_matter=True).strip()
+def read_graphml(path: Path, text: str) -> Graph:
+    """Return the graph in a file's text. Directions and empty values are ignored, and so is the case of attributes."""
     if declared := re.search(r"<!(ENTITY|ATTLIST)\s+\S{0,40}", text):
         raise InputError(f"{path}: holds the declaration '{declared[0]}', which can expand without limit. Remove it.")
     try:
@@ -64,7 +52,7 @@ def read_graphml(path: Path) -> Graph:
         label = f"the edge from '{source}' to '{target}'"
         if unknown := [end for end in (source, target) if end not in graph.nodes]:
             raise InputError(f"{path}: {label}: there is no node '{unknown[0]}'.")
-        graph.edges.append((source, target, attributes(edge, edge_defaults, label)))
+        graph.edges.append(Edge(source, target, attributes(edge, edge_defaults, label)))
     return graph
 
 
