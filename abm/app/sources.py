@@ -28,8 +28,10 @@ TITLES = {
     "spiral-stress": "Stress test of the spiral",
     "de-baseline": "Germany: the law in force",
     "de-reform-2029": "Germany: the reform of 2029",
+    "flanders-baseline": "Flanders: the law in force",
     "nl-history": "Netherlands, 2012 to 2025",
     "de-history": "Germany, 2010 to 2025",
+    "flanders-history": "Flanders, 2009 to 2025",
     "waleson-2017": "The rules of Waleson (2017)",
 }
 _LONGEST_FILE_NAME = 80

@@ -117,7 +117,9 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
 def idle_settings(timeline: Timeline) -> Iterator[str]:
     """Yield a sentence for each such setting, and for each policy that falls outside the run."""
     scenario = timeline.scenario
-    usual = [(key, value) for baseline in (Scenario(), *baselines()) for key, value, _ in baseline.walk()]
+    # A country of the user's own may have started from any of the shipped ones.
+    own = [baseline for baseline in baselines() if baseline.country == scenario.country] or baselines()
+    usual = [(key, value) for baseline in (Scenario(), *own) for key, value, _ in baseline.walk()]
     changed = [key for key, value, _ in scenario.walk() if (key, value) not in usual]
     changed += [key for policy in scenario.policy for key in policy.changes]
     needs = _needs(

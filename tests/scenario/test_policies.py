@@ -105,7 +105,7 @@ def test_the_warning_reaches_the_user_and_the_report(small):
 def test_each_shipped_scenario_runs_without_a_warning(name, small):
     with warnings.catch_warnings():
         warnings.simplefilter("error", abm.InputWarning)
-        results = abm.run(name, small | {"end_year": 2025 if name == "nl-history" else 2029})
+        results = abm.run(name, small | {"end_year": min(abm.load_scenario(name).end_year, 2029)})
     assert not results.manifest["warnings"]
 
 

@@ -145,11 +145,11 @@ def test_a_home_curtails_only_if_export_costs_more_than_the_support():
 
 
 def test_settings_without_effect_warn_and_change_no_table():
-    idle = {"network.netted_share": 0.5, "support.generation_years": 7}
+    idle = {"network.netted_share": 1, "support.generation_years": 7}
     base = SMALL | {"end_year": 2026}
-    with pytest.warns(abm.InputWarning) as caught:
+    with pytest.warns(abm.InputWarning, match="has no effect"):
         results = run(base | idle)
-    assert [str(warning.message).split()[0] for warning in caught] == list(idle)
+    assert [warning.split()[0] for warning in results.manifest["warnings"]] == list(idle)
     plain = run(base)
     for table in ("yearly", "households", "ledger", "decisions"):
         pd.testing.assert_frame_equal(getattr(results, table), getattr(plain, table))
