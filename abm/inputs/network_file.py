@@ -86,10 +86,10 @@ def read_network(path: Path, open_lines: str = "", homes: Collection[str] | None
         raise InputError(f"{path}: no cable leads from a transformer to {some(orphans)}. {mend}.")
     if not trees:
         raise InputError(f"{path}: holds no node whose kind is 'home'.")
-    if idle:
-        warn(f"{path}: left out, as they serve no home: {some(idle)}.")
+    if unused := [node for node in idle if graph.nodes[node]["kind"] != "other"]:
+        warn(f"{path}: left out, as they serve no home: {some(unused)}.")
     if unserved := [node for node in idle if graph.nodes[node]["kind"] == "other"]:
-        warn(f"{path}: left out with their transformer, which serves no home: {some(unserved)}.")
+        warn(f"{path}: loads left out with their transformer, which serves no home: {some(unserved)}.")
     nodes = pd.concat(trees)
     _warn_of_others(path, nodes[nodes.kind == "other"])
     joints = nodes[nodes.kind == "joint"]

@@ -31,7 +31,7 @@ class _InService(Record):
 
 
 class _Bus(_InService):
-    vn_kv: float = Field(gt=0)
+    vn_kv: float = Field(gt=0, le=2000)
     geo: Any = None
 
 

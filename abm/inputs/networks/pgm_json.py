@@ -163,7 +163,7 @@ class _Dataset:
                 f"{self._path}: '{component}' must be a list of records, or of rows that match its 'attributes'."
             ) from None
         for number, record in enumerate(records, 1):
-            label = str(record.get("id", f"number {number}"))[:30]
+            label = record["id"] if isinstance(record.get("id"), int) else f"number {number}"
             row = checked(form, filled(record), f"{self._path}: {component} {label}")
             self._ids[row.id] += 1
             yield row

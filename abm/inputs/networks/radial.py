@@ -1,5 +1,6 @@
 """Feeders must be radial. Here lines are opened as the user asks, and any loop that remains is named."""
 
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -32,7 +33,7 @@ def radial_cables(path: Path, hubs: Sequence[str], cables: Sequence[Edge], open_
 
 def _plain(name: str) -> str:
     """Commas part the names in the setting, so none can hold one."""
-    return " ".join(name.replace(",", " ").split())
+    return unicodedata.normalize("NFC", " ".join(name.replace(",", " ").split()))
 
 
 def _name(cable: Edge) -> str:

@@ -176,6 +176,15 @@ def test_what_has_no_power_is_left_out_by_name(read):
     assert re.search("out of service[^.]*lines 'side'; loads 'c'", read.said)
 
 
+def test_a_transformer_without_homes_is_left_out_by_name(read):
+    net = street()
+    net["bus"].append({"vn_kv": 0.4})
+    net["trafo"].append({"name": "U", "hv_bus": 0, "lv_bus": 50, "sn_mva": 0.25})
+    net["load"].append({"name": "works", "bus": 50, "p_mw": 0.1})
+    assert of_kind(read(net), "transformer") == ["T"]
+    assert "serve no home: 'U'" in read.said and "serves no home: 'works'" in read.said
+
+
 def test_names_that_cannot_serve_give_way_to_the_index(read):
     net = street()
     for load, name in zip(net["load"], ["twice", "twice", "mid", "bell\a"], strict=True):

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import abm
+from abm.reports.charts.of_run import transformer_day
+from abm.reports.maps import plan_of
 from tests.inputs.networks.toys import line, pandapower_text, street
 
 pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.InputWarning")
@@ -66,6 +68,15 @@ def test_a_generator_is_curtailed_with_the_homes(tmp_path, rating_mva, bus):
     assert_balance(model)
 
 
+def test_the_map_draws_a_real_network_straight_and_marks_its_other_loads(tmp_path):
+    results = model_of(street(), tmp_path).results()
+    plan = plan_of(results.cables)
+    assert plan.routes_m[plan.joints.index.get_loc("end")].tolist() == [[100, 0], [100, 0], [100, 200]]
+    assert plan.others[["x_m", "y_m"]].to_numpy().tolist() == [[100, 200]]
+    day = transformer_day(results, 0, 2026, "mean_winter")
+    assert "Not homes" in [series.label for series in day.series]
+
+
 def test_a_runs_graph_keeps_the_voltage_and_the_other_loads(tmp_path):
     net = street()
     net["line"].append(line("tie", 30, 40, 0.3))
@@ -80,3 +91,13 @@ def test_a_runs_graph_keeps_the_voltage_and_the_other_loads(tmp_path):
     assert again.cables.volts.max() == 416
     pd.testing.assert_frame_equal(again.cables, first.cables, rtol=1e-5)
     pd.testing.assert_frame_equal(again.neighbourhoods, first.neighbourhoods, rtol=1e-5)
+
+
+def test_an_island_leaves_the_other_loads_on_the_public_grid(tmp_path):
+    islands = {"microgrid.islanding": True, "microgrid.vote_share": 1, "microgrid.change_eur": 0}
+    dear_grid = {"network.cost_eur_per_household": 5000, "behaviour.reconsider_share": 0, "end_year": 2027}
+    model = model_of(street(), tmp_path, islands | dear_grid)
+    model.step()
+    place = model.results().neighbourhoods.iloc[-1]
+    assert place.connection == "island" and place.other_kwh > 0
+    assert place.transformer_import_kwh == pytest.approx(place.other_kwh)
