@@ -1,6 +1,7 @@
 """The commands that take many runs."""
 
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,12 +10,28 @@ from abm.cli import options
 from abm.experiments.arguments import naming_flags
 
 Scenarios = Annotated[list[str], typer.Argument(help="Shipped names or TOML files. The first is the reference.")]
+DrawBehaviour = Annotated[
+    bool,
+    typer.Option(
+        "--draw-behaviour", help="Give each seed a draw from the fit's uncertainty, so that intervals cover that too."
+    ),
+]
+BehaviourDraws = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Do so with your own draws, such as calibrate's draws.csv.")
+]
+
+
+def _drawing(draw_behaviour: bool, file: Path | None) -> dict[str, Any]:
+    """Return the experiment's argument, or nothing. A command that resumes must give the same."""
+    return {"draw_behaviour": file or True} if draw_behaviour or file else {}
 
 
 @naming_flags()
 def compare(
     scenarios: Scenarios,
     seeds: Annotated[int, typer.Option(metavar="N", help="Seeds to run each on.")] = 5,
+    draw_behaviour: DrawBehaviour = False,
+    behaviour_draws: BehaviourDraws = None,
     assignments: options.Set = None,
     households: options.Households = None,
     seed: options.Seed = None,
@@ -31,9 +48,10 @@ def compare(
     from abm.experiments.comparison.report import comparison_findings, difference_table
     from abm.experiments.comparison.run import compare
 
-    identity = {"command": "compare", "scenario": chosen, "seeds": seeds}
+    drawing = _drawing(draw_behaviour, behaviour_draws)
+    identity = {"command": "compare", "scenario": chosen, "seeds": seeds, **drawing}
     with target.runner(identity, scheduler, workers) as runner, reporting("Runs", quiet) as progress:
-        result = compare(chosen, seeds=seeds, workers=runner, progress=progress)
+        result = compare(chosen, seeds=seeds, **drawing, workers=runner, progress=progress)
         saved = result.save(target.folder)
     if not quiet:
         print_findings(comparison_findings(result), saved, difference_table(result, "mean"))
@@ -45,6 +63,8 @@ def compare(
 def spiral(
     scenario: options.Source = "nl-baseline",
     seeds: Annotated[int, typer.Option(metavar="N", help="Seeds to trace the revenue curve on.")] = 3,
+    draw_behaviour: DrawBehaviour = False,
+    behaviour_draws: BehaviourDraws = None,
     levels: options.Levels = None,
     curve_households: options.CurveHouseholds = None,
     window: Annotated[int, typer.Option(metavar="YEARS", help="How long a nudge is given to come back.")] = 5,
@@ -63,6 +83,7 @@ def spiral(
         "seeds": seeds,
         "levels": options.read_levels(levels),
         "curve_households": curve_households,
+        **_drawing(draw_behaviour, behaviour_draws),
     }
     target = options.Target(out, f"spiral-{chosen.name}")
 

@@ -13,7 +13,7 @@ from abm.reports.page import Image, render
 from abm.reports.palette import GREY
 from abm.reports.style import cycled, figure_legend, finish, panels
 from abm.reports.wording import Finding, euros
-from abm.results.intervals import CONFIDENCE
+from abm.results.intervals import CONFIDENCE, covered
 from abm.scenario.timeline import Timeline
 
 MEMO = "memo.html"
@@ -43,8 +43,9 @@ def memo_html(comparison: ComparisonTables) -> str:
     }
     limits = (
         f"The first column is the level under {reference}, and the others are differences from it. Each ± is a "
-        f"{CONFIDENCE:.0%} interval over the seeds, each of which draws other homes and transformers. It covers luck, "
-        "not assumptions. A home's full cost holds its bill, its own kit, lost comfort and any shift in heating. The "
+        f"{CONFIDENCE:.0%} interval over the seeds, each of which draws other homes and transformers. It covers "
+        f"{covered(comparison.drawn)}. "
+        "A home's full cost holds its bill, its own kit, lost comfort and any shift in heating. The "
         "state's cost is its support, less the tax on power and on the gas of extra boilers. "
         f"Homes that gain kit are those that do so under {reference}."
     )

@@ -10,10 +10,11 @@ from abm.experiments.comparison.memo import MEMO, crowding, grid_figure, memo_ht
 from abm.experiments.comparison.tables import NOTICED_EUR, ComparisonTables
 from abm.experiments.comparison.wording import GROUPS, INDICATORS, change_of, indicator_table
 from abm.experiments.outputs import drawn_in
+from abm.reports.intervals import intervals_finding
 from abm.reports.page import Image, Page, Section
 from abm.reports.style import GREY, cycled, figure_legend, finish, panels
 from abm.reports.wording import Finding, euros, signed_euros
-from abm.results.intervals import CONFIDENCE
+from abm.results.intervals import CONFIDENCE, covered
 
 _DRAWN = [
     *("pv_share", "battery_share", "heat_pump_share", "offgrid_share", "network_uplift_share", "mean_bill_eur"),
@@ -65,7 +66,7 @@ def comparison_findings(comparison: ComparisonTables) -> list[Finding]:
             )
         )
         found += pool_transfer(comparison, label)
-    return found
+    return [*found, intervals_finding(comparison.drawn)]
 
 
 def _who(winners: pd.DataFrame, label: str) -> str:
@@ -143,8 +144,7 @@ def comparison_page(comparison: ComparisonTables) -> Page:
             "Differences",
             [
                 f"The first column is the level under {reference}. The others are differences from it, each with its "
-                f"{CONFIDENCE:.0%} interval over the seeds. That interval covers luck alone, not the model's "
-                "assumptions.",
+                f"{CONFIDENCE:.0%} interval over the seeds. That interval covers {covered(comparison.drawn)}.",
                 difference_table(comparison, "mean"),
                 difference_table(comparison, str(first.end_year)),
                 Image.of(_paths, comparison),

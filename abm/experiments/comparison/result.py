@@ -29,6 +29,8 @@ class Comparison(ComparisonTables, Savable):
         For each scenario and local hour: what the transformers carry on the last year's mean winter day [kW a home].
     runs : pandas.DataFrame
         The yearly table of every run, by `scenario` and `seed`.
+    behaviour : pandas.DataFrame
+        With `draw_behaviour`: the `draw` and the settings that each `scenario` had on each `seed`. Otherwise empty.
     scenarios : dict of str to Scenario
         The scenarios by label. The first is the reference.
     seeds : list of int
@@ -50,9 +52,13 @@ class Comparison(ComparisonTables, Savable):
     """
 
     def __repr__(self) -> str:
-        return one_line(self, self.scenarios, counted(len(self.seeds), "seed"), _TABLES)
+        return one_line(self, self.scenarios, counted(len(self.seeds), "seed"), self._tables)
+
+    @property
+    def _tables(self) -> list[str]:
+        return [*_TABLES, "behaviour"] if self.drawn else list(_TABLES)
 
     def _write(self, path: Path) -> Path:
-        tables = {name: getattr(self, name) for name in _TABLES}
-        facts: dict[str, Any] = {"seeds": self.seeds, **self.own_code}
+        tables = {name: getattr(self, name) for name in self._tables}
+        facts: dict[str, Any] = {"seeds": self.seeds, "draw_behaviour": self.drawn, **self.own_code}
         return save_page(path, "compare", comparison_page(self), tables, list(self.scenarios.values()), **facts)

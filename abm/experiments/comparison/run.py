@@ -12,6 +12,7 @@ from abm.agents.tariff_rules import TariffRule
 from abm.errors import InputError
 from abm.experiments.arguments import check_whole, named
 from abm.experiments.batch import too_few
+from abm.experiments.behaviour_draws import BehaviourDraws, DrawBehaviour
 from abm.experiments.comparison.result import Comparison
 from abm.experiments.comparison.summary import Summary, summarise
 from abm.experiments.comparison.tables import NOTICED_EUR
@@ -30,6 +31,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     *,
     seeds: int = 5,
+    draw_behaviour: DrawBehaviour = False,
     rule: DecisionRule | None = None,
     tariff_rule: TariffRule | None = None,
     household_class: type[Household] | None = None,
@@ -47,6 +49,9 @@ def compare(
         Settings to change in all of them, by dotted key, such as ``{"households": 500}``.
     seeds : int, default 5
         How many seeds each is run on, from the reference's own on. An interval needs at least two.
+    draw_behaviour : bool, str, Path or pandas.DataFrame, default False
+        Give each seed its own draw from the uncertainty of the fitted behaviour, so that the intervals cover that as
+        well as luck. True takes the shipped draws. A file or a table takes your own, as `calibrate` writes them.
     rule, tariff_rule, household_class : optional
         Your own decision rule, tariff rule and subclass of `Household`, as `run` takes them. They hold for all
         scenarios. Each run gets its own copy of a rule, so yours stays as it was. Keep a rule's state on the object:
@@ -67,7 +72,7 @@ def compare(
     Raises
     ------
     InputError
-        If a scenario is faulty, the years differ, or a rule cannot be copied or sent to the workers.
+        If a scenario or the draws are faulty, the years differ, or a rule cannot be copied or sent to the workers.
     ChildProcessError
         If so many runs fail that too few are left. Fewer failures give an `InputWarning`, and stand in `failures`.
 
@@ -86,19 +91,29 @@ def compare(
     if isinstance(scenarios, str | Path | Scenario):
         raise InputError("compare takes a list of at least two scenarios, such as ['nl-baseline', 'nl-volumetric'].")
     labelled = _labelled([load_scenario(source, overrides) for source in scenarios], seeds)
+    draws = BehaviourDraws.of(draw_behaviour)
     keywords = {"rule": rule, "tariff_rule": tariff_rule, "household_class": household_class}
     own_code = {keyword: code for keyword, code in keywords.items() if code is not None}
     with runner_on(runner or workers) as opened:
-        return _compared(labelled, seeds, own_code, opened, progress)
+        return _compared(labelled, seeds, draws, own_code, opened, progress)
 
 
 def _compared(
-    labelled: dict[str, Scenario], seeds: int, own_code: OwnCode, runner: Runner, progress: Progress | None
+    labelled: dict[str, Scenario],
+    seeds: int,
+    draws: BehaviourDraws | None,
+    own_code: OwnCode,
+    runner: Runner,
+    progress: Progress | None,
 ) -> Comparison:
     (reference, first), *others = labelled.items()
     seed_list = list(range(first.seed, first.seed + seeds))
     jobs = [(label, seed) for seed in seed_list for label in labelled]
     seeded = [load_scenario(labelled[label], {"seed": seed}) for label, seed in jobs]
+    borrowing = []
+    if draws:
+        borrowing = draws.warn_of_borrowing(labelled.values())
+        seeded = [draws.applied(scenario) for scenario in seeded]
     outcomes = dict(zip(jobs, runner.run(seeded, progress, summarise, own_code), strict=True))
     done = {job: outcome for job, outcome in outcomes.items() if not isinstance(outcome, Failure)}
     failed = {job: outcome for job, outcome in outcomes.items() if isinstance(outcome, Failure)}
@@ -112,7 +127,8 @@ def _compared(
     ]
 
     paired = [label for label, other in others if all(getattr(other, key) == getattr(first, key) for key in _PEOPLE)]
-    warnings = failures + [f"{label}: {text}" for label in labelled for text in done[label, seed_list[0]].warnings]
+    warnings = failures + borrowing
+    warnings += [f"{label}: {text}" for label in labelled for text in done[label, seed_list[0]].warnings]
     warnings += [
         f"{label} has other people than {reference}, so its winners and losers cannot be named."
         for label, _ in others
@@ -129,9 +145,10 @@ def _compared(
         scenarios=labelled,
         seeds=seed_list,
         runs=runs.reset_index(),
-        differences=_differences(runs, reference),
-        winners=_over_seeds(winners),
+        differences=_differences(runs, reference, drawn=bool(draws)),
+        winners=_over_seeds(winners, drawn=bool(draws)),
         winter_day=days.groupby(["scenario", "hour"], sort=False).mean().reset_index(),
+        behaviour=draws.table(labelled, seed_list) if draws else pd.DataFrame(),
         warnings=warnings,
         failures=failures,
         own_code=code_names(own_code),
@@ -157,7 +174,7 @@ def _labelled(scenarios: list[Scenario], seeds: int) -> dict[str, Scenario]:
     return labelled
 
 
-def _differences(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
+def _differences(runs: pd.DataFrame, reference: str, drawn: bool) -> pd.DataFrame:
     """Return each indicator's paired difference by year, and as the mean over all years."""
     values = runs.astype(float).reset_index()
     whole = values.drop(columns="year").groupby(["scenario", "seed"], sort=False).mean().reset_index()
@@ -168,7 +185,7 @@ def _differences(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     by = ["scenario", "indicator", "year"]
     levels = pairs.groupby(by, sort=False)[["reference", "value"]].mean()
     return levels.join(
-        mean_with_interval(pairs.assign(difference=pairs.value - pairs.reference), by, "difference")
+        mean_with_interval(pairs.assign(difference=pairs.value - pairs.reference), by, "difference", drawn)
     ).reset_index()
 
 
@@ -189,11 +206,12 @@ def _winners(reference: Summary, policy: Summary) -> pd.DataFrame:
     return by_group.mean().assign(homes_share=by_group.size() / len(groups)).reset_index()
 
 
-def _over_seeds(winners: list[pd.DataFrame]) -> pd.DataFrame:
+def _over_seeds(winners: list[pd.DataFrame], drawn: bool) -> pd.DataFrame:
     by = ["scenario", "grouping", "group"]
     means = ["winner_share", "loser_share", "homes_share", "last_network_change_eur"]
     if not winners:
         return pd.DataFrame(columns=[*by, "change_eur", "low", "high", *means])
     table = pd.concat(winners)
     # In a tiny sample a group may exist for one seed only, and then has no interval.
-    return mean_with_interval(table, by, "change_eur").join(table.groupby(by)[means].mean()).dropna().reset_index()
+    changes = mean_with_interval(table, by, "change_eur", drawn)
+    return changes.join(table.groupby(by)[means].mean()).dropna().reset_index()

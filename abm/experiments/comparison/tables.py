@@ -20,9 +20,15 @@ class ComparisonTables:
     differences: pd.DataFrame
     winners: pd.DataFrame
     winter_day: pd.DataFrame
+    behaviour: pd.DataFrame  # empty unless it was drawn
     warnings: list[str]
     failures: list[str]  # a sentence for each failed run; the warnings hold them too
     own_code: dict[str, str]  # the names of the user's rules and household class, by argument
+
+    @property
+    def drawn(self) -> bool:
+        """Whether each seed had its own draw of the behaviour."""
+        return not self.behaviour.empty
 
     @property
     def title(self) -> str:

@@ -6,6 +6,7 @@ from numbers import Real
 
 from abm.errors import InputError
 from abm.experiments.arguments import check_count, named
+from abm.experiments.behaviour_draws import BehaviourDraws
 from abm.scenario.country import country_scenario, takes_prices
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
@@ -23,6 +24,7 @@ class CurveDesign:
     levels: tuple[float, ...]
     seeds: int
     households: int
+    draws: BehaviourDraws | None = None
 
     @classmethod
     def of(cls, levels: Iterable[float] | None = None, seeds: int = 1, households: int | None = None) -> "CurveDesign":
@@ -43,7 +45,8 @@ class CurveDesign:
         """Return the scenario on each seed, with its tariff held and no ceiling in the way of any price."""
         held = {"from_year": scenario.start_year, "network.held_level": level, "feedback.price_ceiling": _NO_CEILING}
         first = load_scenario(_tariff_zone(scenario), {"households": self.households_of(scenario), "policy": [held]})
-        return [first.model_copy(update={"seed": first.seed + number}) for number in range(self.seeds)]
+        seeded = [first.model_copy(update={"seed": first.seed + number}) for number in range(self.seeds)]
+        return [self.draws.applied(run) for run in seeded] if self.draws else seeded
 
 
 def _tariff_zone(scenario: Scenario) -> Scenario:

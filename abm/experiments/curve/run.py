@@ -106,7 +106,7 @@ def curve_of(scenario: Scenario, design: CurveDesign, outcomes: Outcomes) -> Cur
     points.insert(5, "cover_share", np.where(is_paid, points.level, ratio(points.revenue_eur, points.cost_eur)))
     payers = stacked([run.payers for run in runs.values()]).drop(columns="seed")
     mean_payers = payers.groupby(["level", "grouping", "group"], sort=False).mean().reset_index()
-    return Curve(points, mean_payers, design.households_of(scenario))
+    return Curve(points, mean_payers, design.households_of(scenario), drawn=design.draws is not None)
 
 
 def beside_peak(curve: Curve) -> list[float]:

@@ -24,6 +24,7 @@ class Curve:
     points: pd.DataFrame  # by level, seed and year
     payers: pd.DataFrame  # by level and group, in the last year
     households: int
+    drawn: bool = False  # each seed has its own draw of the behaviour
 
     @property
     def levels(self) -> list[float]:
@@ -56,7 +57,8 @@ class Curve:
     def outlook(self) -> pd.DataFrame:
         """A row for each year. ``docs/spiral.md`` explains the columns."""
         years = sorted(set(self.points.year))
-        return pd.DataFrame([{"year": year, **_judged(self.reading(year), self.readings(year))} for year in years])
+        rows = [{"year": year, **_judged(self.reading(year), self.readings(year), self.drawn)} for year in years]
+        return pd.DataFrame(rows)
 
     @property
     def verdict(self) -> tuple[str, int | None]:
@@ -86,19 +88,19 @@ def _read(cover: pd.Series) -> Reading:
     return read_curve(cover.index.to_numpy(), cover.to_numpy())
 
 
-def _judged(mean: Reading, seeds: Sequence[Reading]) -> dict[str, Any]:
+def _judged(mean: Reading, seeds: Sequence[Reading], drawn: bool) -> dict[str, Any]:
     """Figures are those of the mean curve, and their margins come from the seeds' own curves."""
     # Covers differ between seeds by a factor, and a large one by much, so their margin is taken on the logarithm.
-    peak_margin = half_width([log(max(each.peak_cover, _LEAST_COVER)) for each in seeds])
-    gain_margin = half_width([each.loop_gain for each in seeds])
+    peak_margin = half_width([log(max(each.peak_cover, _LEAST_COVER)) for each in seeds], drawn)
+    gain_margin = half_width([each.loop_gain for each in seeds], drawn)
     return {
         "verdict": _verdict(mean, seeds, peak_margin, gain_margin),
         "settles_level": mean.settles_level,
-        "settles_margin": half_width([each.settles_level for each in seeds]),
+        "settles_margin": half_width([each.settles_level for each in seeds], drawn),
         "loop_gain": mean.loop_gain,
         "loop_gain_margin": gain_margin,
         "headroom_share": mean.peak_cover - 1,
-        "headroom_margin": half_width([each.peak_cover for each in seeds]),
+        "headroom_margin": half_width([each.peak_cover for each in seeds], drawn),
         "peak_level": mean.peak_level,
         "tipping_level": mean.tipping_level,
         "stops_level": mean.stops_level,

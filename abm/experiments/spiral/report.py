@@ -17,12 +17,13 @@ from abm.experiments.curve.report import (
 from abm.experiments.curve.tables import SETTLING, Curve
 from abm.experiments.spiral.tables import CHANNELS, NUDGE_SHARE, SpiralTables
 from abm.reports.charts.chart import Chart
+from abm.reports.intervals import intervals_finding
 from abm.reports.one_line import counted
 from abm.reports.page import Image, Page, Section
 from abm.reports.spiral_finding import rebate_finding
 from abm.reports.style import bars, figure_of, lines, panels
 from abm.reports.wording import Finding, euros, percent, times
-from abm.results.intervals import CONFIDENCE
+from abm.results.intervals import CONFIDENCE, covered
 from abm.scenario.timeline import Timeline
 
 _PARTS = {
@@ -119,7 +120,18 @@ def spiral_findings(result: SpiralTables) -> list[Finding]:
             + "; ".join(f"{percent(row.full)} and {percent(row.cut)} have {name}" for name, row in shares.items())
             + ".",
         ),
+        *_of_the_margins(result),
     ]
+
+
+def _of_the_margins(result: SpiralTables) -> list[Finding]:
+    """Only the curve has several seeds."""
+    if not result.traced or result.traced.seeds == 1:
+        return []
+    headline, detail = intervals_finding(result.traced.drawn)
+    if result.traced.drawn:
+        detail += f" The figures of the run itself are those of draw {result.behaviour.draw.iloc[0]}, not of the fit."
+    return [Finding(headline, detail)]
 
 
 def _curve(curve: Curve, run_level: float) -> Figure:
@@ -165,7 +177,7 @@ def _curve_sections(result: SpiralTables) -> list[Section]:
     )
     if curve.seeds > 1:
         sample += (
-            f" The band holds all seeds, and each ± is a {CONFIDENCE:.0%} interval. Both cover luck, not assumptions."
+            f" The band holds all seeds, and each ± is a {CONFIDENCE:.0%} interval. Both cover {covered(curve.drawn)}."
         )
     by_year = (
         "Each year has a curve of its own, as kit gets cheaper and homes have had longer to answer. The run may lag "

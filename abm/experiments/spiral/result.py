@@ -30,6 +30,8 @@ class Spiral(SpiralTables, Savable):
         difference. All are in the indicator's unit.
     gain : pandas.DataFrame
         By year: the part of a nudge to prices that comes back in them [EUR/EUR].
+    behaviour : pandas.DataFrame
+        With `draw_behaviour`: the `draw` and the settings that each `scenario` had on each `seed`. Otherwise empty.
     amplifying_year, collapse_year : int or None
         The year from which the loop amplifies, and the first in which the network tariff reaches its ceiling.
     window_years : int
@@ -57,7 +59,9 @@ class Spiral(SpiralTables, Savable):
 
     @property
     def _tables(self) -> list[str]:
-        return [*(["outlook", "curve", "payers"] if self.traced else []), "feedback", "gain"]
+        of_curve = ["outlook", "curve", "payers"] if self.traced else []
+        of_draws = [] if self.behaviour.empty else ["behaviour"]
+        return [*of_curve, "feedback", "gain", *of_draws]
 
     def _write(self, path: Path) -> Path:
         from abm.experiments.spiral.report import spiral_page  # only saving needs matplotlib
@@ -68,5 +72,6 @@ class Spiral(SpiralTables, Savable):
         if self.traced:
             facts |= {"levels": self.traced.levels, "seeds": self.traced.seeds}
             facts["curve_households"] = self.traced.households
+            facts["draw_behaviour"] = self.traced.drawn
         tables = {name: getattr(self, name) for name in self._tables}
         return save_page(path, "spiral", spiral_page(self), tables, [self.scenario], **facts)

@@ -1,6 +1,7 @@
 """Whether a scenario's tariff settles or runs away, how much of its run is feedback, and how fast the loop is."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from abm.agents.household import Household
 from abm.agents.rules import DecisionRule
 from abm.agents.tariff_rules import TariffRule
 from abm.errors import InputError, held_warnings
-from abm.experiments.arguments import check_whole
+from abm.experiments.arguments import check_whole, named
+from abm.experiments.behaviour_draws import BehaviourDraws, DrawBehaviour
 from abm.experiments.curve.design import CurveDesign
 from abm.experiments.curve.run import has_curve, revenue_curve
 from abm.experiments.own_code import shared_where_needed
@@ -32,6 +34,7 @@ def spiral(
     overrides: Mapping[str, Any] | None = None,
     *,
     seeds: int = 3,
+    draw_behaviour: DrawBehaviour = False,
     levels: Iterable[float] | None = None,
     curve_households: int | None = None,
     window_years: int = 5,
@@ -55,6 +58,9 @@ def spiral(
         Settings by their dotted keys, which replace the scenario's.
     seeds : int, default 3
         How many seeds the curve is traced on, from the scenario's own on. With one, the verdict has no margin.
+    draw_behaviour : bool, str, Path or pandas.DataFrame, default False
+        As for `compare`. The verdict's margins then cover the fitted behaviour as well as luck. The runs behind
+        `feedback` and `gain` all take the draw of the scenario's own seed.
     levels : list of float, optional
         The multiples of the plain tariff to try. The default is 1, 1.4, 2, 3, 5, 8 and 16. Two more follow at a peak.
     curve_households : int, default 1000
@@ -107,6 +113,12 @@ def spiral(
             f"the window must be at least a year and shorter than the run's {len(scenario.years)} years, and the "
             f"step at least a year; got {window_years} and {every_years}."
         )
+    draws = BehaviourDraws.of(draw_behaviour)
+    borrowing = []
+    if draws:
+        _check_margins(scenario, design)
+        borrowing = draws.warn_of_borrowing([scenario])
+        design = replace(design, draws=draws)
     on = [channel for channel in CHANNELS if any(Timeline(scenario).ever(f"feedback.{channel}"))]
     years = scenario.years[:-window_years:every_years]
     own_years = len(scenario.years) * (2 + len(on)) + (2 * window_years + every_years) * len(years)
@@ -123,7 +135,8 @@ def spiral(
         if progress:
             progress(own_years + runs * len(scenario.years), own_years + of_runs * len(scenario.years))
 
-    start = SpiralModel(scenario, rule, tariff_rule=tariff_rule, household_class=household_class)
+    own = draws.applied(scenario) if draws else scenario
+    start = SpiralModel(own, rule, tariff_rule=tariff_rule, household_class=household_class)
     model = fork_of(start)
     quotes = {}
     bills = {}
@@ -150,8 +163,24 @@ def spiral(
     own_code = {keyword: code for keyword, code in keywords.items() if code is not None and code is not Household}
     with runner_on(workers) as runner:
         curve = revenue_curve(scenario, design, runner, shared_where_needed(own_code), advance_curve)
-    warnings = full.manifest["warnings"]
-    return Spiral(scenario, window_years, _feedback(runs), gain, collapse_year, warnings, full.yearly, curve)
+    warnings = borrowing + full.manifest["warnings"]
+    curve_seeds = range(scenario.seed, scenario.seed + design.seeds)
+    behaviour = draws.table({scenario.name: scenario}, curve_seeds) if draws else pd.DataFrame()
+    return Spiral(scenario, window_years, _feedback(runs), gain, collapse_year, warnings, full.yearly, curve, behaviour)
+
+
+def _check_margins(scenario: Scenario, design: CurveDesign) -> None:
+    """Without a margin to widen, a draw would only move the answer away from the fit's."""
+    if design.seeds < 2:
+        raise InputError(
+            f"{named('draw_behaviour')} needs {named('seeds')} of 2 or more. Each seed takes one draw, and one draw "
+            "gives no interval."
+        )
+    if not has_curve(scenario):
+        raise InputError(
+            f"{named('draw_behaviour')} widens the margins of the revenue curve, and there is no curve where "
+            "feedback.network is off. Leave it out."
+        )
 
 
 def _with_only(start: SpiralModel, channels: Sequence[str]) -> pd.DataFrame:

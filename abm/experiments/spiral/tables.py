@@ -24,6 +24,7 @@ class SpiralTables:
     warnings: list[str]
     yearly: pd.DataFrame  # of the scenario's own run
     traced: Curve | None  # there is none where the network's feedback is off
+    behaviour: pd.DataFrame  # empty unless it was drawn
 
     @property
     def verdict(self) -> tuple[str, int | None]:
