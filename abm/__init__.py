@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from abm.experiments.calibration.run import calibrate
     from abm.experiments.comparison.result import Comparison
     from abm.experiments.comparison.run import compare
+    from abm.experiments.ranking.result import Ranking
+    from abm.experiments.ranking.run import rank
     from abm.experiments.search.result import Search
     from abm.experiments.search.run import search
     from abm.experiments.sensitivity.result import Sensitivity
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from abm.experiments.spiral.run import spiral
     from abm.experiments.sweep.result import Sweep
     from abm.experiments.sweep.run import sweep
+    from abm.experiments.town import area
     from abm.model import SpiralModel, run
     from abm.reports.results import Results, load_results
     from abm.scenario.loading import load_scenario
@@ -44,6 +47,7 @@ __all__ = [
     "NetworkPrices",
     "Offers",
     "PaybackRule",
+    "Ranking",
     "RateCase",
     "Results",
     "Scenario",
@@ -54,10 +58,12 @@ __all__ = [
     "Study",
     "Sweep",
     "TariffRule",
+    "area",
     "calibrate",
     "compare",
     "load_results",
     "load_scenario",
+    "rank",
     "run",
     "search",
     "sensitivity",
@@ -76,6 +82,8 @@ _HOMES = {
     "experiments.calibration.run": ("calibrate",),
     "experiments.comparison.result": ("Comparison",),
     "experiments.comparison.run": ("compare",),
+    "experiments.ranking.result": ("Ranking",),
+    "experiments.ranking.run": ("rank",),
     "experiments.search.result": ("Search",),
     "experiments.search.run": ("search",),
     "experiments.sensitivity.result": ("Sensitivity",),
@@ -84,6 +92,7 @@ _HOMES = {
     "experiments.spiral.run": ("spiral",),
     "experiments.sweep.result": ("Sweep",),
     "experiments.sweep.run": ("sweep",),
+    "experiments.town": ("area",),
     "model": ("SpiralModel", "run"),
     "reports.results": ("Results", "load_results"),
     "scenario.loading": ("load_scenario",),

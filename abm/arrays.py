@@ -22,6 +22,12 @@ def ratio(top: ArrayLike, bottom: ArrayLike, empty: float = 0.0) -> Floats:
     return np.divide(top, bottom, out=np.full(shape, empty), where=is_positive)
 
 
+def apportioned(total: float, weights: ArrayLike) -> Ints:
+    """Split a total into whole numbers by these weights. Any run of them is less than one from its exact part."""
+    edges = np.cumsum([0, *np.asarray(weights)])
+    return np.diff(np.round(ratio(edges, edges[-1]) * total)).astype(int)
+
+
 def equal_groups(values: Floats, count: int) -> Ints:
     """Split homes into groups of equal size, from 0 for those with the lowest values."""
     return count * np.argsort(np.argsort(values, kind="stable")) // len(values)

@@ -7,10 +7,12 @@ import os
 import socket
 import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from abm.app import sources
+from abm.app.atlas import read_atlas
 from abm.app.recipe import Recipe
-from abm.errors import InputError
+from abm.errors import InputError, noting_warnings
 from abm.scenario.settings import Scenario
 
 # What each new tab starts from.
@@ -38,7 +40,11 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def serve(
-    scenario: Scenario, input_warnings: Sequence[str], listener: socket.socket, ready: Callable[[], None]
+    scenario: Scenario,
+    input_warnings: Sequence[str],
+    listener: socket.socket,
+    ready: Callable[[], None],
+    ranking: Path | None = None,
 ) -> None:
     """Run the app until the process is interrupted."""
     os.environ.update(_SOLARA)
@@ -48,7 +54,10 @@ def serve(
 
     from abm.model import SpiralModel
 
-    served[:] = [Recipe.of(sources.served(scenario, input_warnings), scenario).checked()]
+    noted = list(input_warnings)
+    with noting_warnings(noted):
+        atlas = read_atlas(scenario, ranking)
+    served[:] = [Recipe.of(sources.served(scenario, noted, atlas), scenario).checked()]
     SpiralModel(scenario).step()  # faults in its files show here, and the kernels compile before the first visitor
     from solara.server.starlette import app
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
+from abm.app.atlas import Atlas
 from abm.errors import InputError, did_you_mean, held_warnings
 from abm.scenario.loading import MAX_SCENARIO_BYTES, load_scenario, load_upload, shipped_names
 from abm.scenario.settings import Scenario
@@ -46,6 +47,7 @@ class Source:
     toml: str  # the settings that are not the default, by which two sources are told apart
     scenario: Scenario = field(compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    atlas: Atlas | None = field(default=None, compare=False)
 
 
 def shipped_keys() -> list[str]:
@@ -63,14 +65,14 @@ def shipped(name: str) -> Source:
     return Source(name, TITLES.get(name, name), _short_toml(scenario), scenario)
 
 
-def served(scenario: Scenario, warnings: Sequence[str] = ()) -> Source:
+def served(scenario: Scenario, warnings: Sequence[str] = (), atlas: Atlas | None = None) -> Source:
     """Return what `serve` was given. It goes by a shipped title only if no more than the page's numbers differ."""
     if scenario.name in shipped_names():
         original = shipped(scenario.name)
         numbers = {key: getattr(original.scenario, key) for key in ("households", "seed", "end_year")}
         if scenario.changed(numbers) == original.scenario:
             return Source(original.key, original.title, original.toml, original.scenario, tuple(warnings))
-    return Source(SERVED, f"{scenario.name}, as served", _short_toml(scenario), scenario, tuple(warnings))
+    return Source(SERVED, f"{scenario.name}, as served", _short_toml(scenario), scenario, tuple(warnings), atlas)
 
 
 def uploaded(file_name: str, content: bytes) -> Source:

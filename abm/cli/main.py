@@ -7,13 +7,14 @@ import signal
 import sys
 import warnings
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
 
 from abm import __version__
-from abm.cli import calibrate, experiments, files, household, many_runs, options, study
+from abm.cli import calibrate, experiments, files, household, many_runs, options, study, town
 from abm.errors import InputError, InputWarning
 
 
@@ -84,6 +85,8 @@ def serve(
     scenario: options.Source = "nl-baseline",
     port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="The port; 0 takes a free one.")] = 8765,
     host: Annotated[str, typer.Option(help="The address. The app has no login, so share it with care.")] = "127.0.0.1",
+    boundaries: town.Boundaries = None,
+    ranking: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of `rank`, to show on the map.")] = None,
     assignments: options.Set = None,
     households: options.Households = None,
     seed: options.Seed = None,
@@ -95,12 +98,16 @@ def serve(
 
     noted: list[str] = []  # for the page
     with noting_warnings(noted):
-        settings = options.chosen_scenario(scenario, assignments, households, seed)
+        settings = town.with_boundaries(options.chosen_scenario(scenario, assignments, households, seed), boundaries)
     with server.listen(host, port) as listener, suppress(SystemExit):  # an interrupt is the way to stop
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print("" if quiet else "Starting...\n", end="", file=sys.stderr)
         server.serve(
-            settings, noted, listener, lambda: print(f"Open {address} in a browser. Ctrl+C stops it.", flush=True)
+            settings,
+            noted,
+            listener,
+            lambda: print(f"Open {address} in a browser. Ctrl+C stops it.", flush=True),
+            ranking,
         )
 
 
@@ -128,6 +135,8 @@ for _command in (
     many_runs.sensitivity,
     many_runs.search,
     calibrate.calibrate,
+    town.area,
+    town.rank,
     study.study,
     household.household,
     files.inspect,

@@ -68,6 +68,14 @@ def own_table(scenario: Scenario) -> pd.DataFrame:
     return read_stock(Path(scenario.stock.file), choices)
 
 
+def table_of_places(scenario: Scenario) -> pd.DataFrame:
+    """Return that table for a ranking or a map, which need named places."""
+    table = own_table(scenario) if scenario.stock.file else pd.DataFrame()
+    if "place" not in table:
+        raise InputError("stock.file must be a table of homes with the column place. The command `area` writes one.")
+    return table
+
+
 def chosen_area(scenario: Scenario, draws: Draws) -> Area:
     """Return as many homes as the scenario's `households`."""
     if not (scenario.stock.file or scenario.stock.grid_file):

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Bools, Floats, Ints, equal_groups
+from abm.arrays import Bools, Floats, Ints, apportioned, equal_groups
 from abm.draws import Draws, correlated, normal_scores, pick, spread
 from abm.inputs.stock import DWELLINGS, TENURES, household_types
 from abm.inputs.tables import shipped_table
@@ -18,7 +18,7 @@ DEMAND_INCOME_CORRELATION = 0.35
 _GAS_DEMAND_CORRELATION = 0.4
 GAS_SIGMA = 0.4
 _MIXING = 0.9
-_SIZE_RANGE = 1 / 7
+SIZE_RANGE = 1 / 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +100,9 @@ def homes_of_types(
 def neighbourhood_sizes(count: int, mean_homes: int, draws: Draws) -> Ints:
     """Split homes over transformers."""
     number = max(round(count / mean_homes), 1)
-    shares = 1 + _SIZE_RANGE * (2 * (np.arange(number) + 0.5) / number - 1)
+    shares = 1 + SIZE_RANGE * (2 * (np.arange(number) + 0.5) / number - 1)
     shares = draws.generator("neighbourhood sizes").permutation(shares)
-    return np.diff(np.round(np.cumsum([0, *shares]) / shares.sum() * count)).astype(int)
+    return apportioned(count, shares)
 
 
 def _type_rows(types: pd.DataFrame, sizes: Ints, draws: Draws) -> Ints:

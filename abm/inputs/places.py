@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.arrays import Floats, Ints
+from abm.arrays import Ints, apportioned
 from abm.draws import Draws
 from abm.errors import InputError
 from abm.inputs.homes import evenly
@@ -18,6 +18,13 @@ _BALANCED_SHARE = 0.005  # how near a sample's means must come to the table's
 _BALANCING_ROUNDS = 20
 _SWAPS_TRIED = 40
 _RARE_SHARE = 0.1  # a rarer trait need not be held to its own small size
+_SHARES = {
+    "house_share": ("dwelling", ["row", "semi_detached", "detached"]),
+    "owner_share": ("tenure", ["owner"]),
+    "social_share": ("tenure", ["social_renter"]),
+    "private_share": ("tenure", ["private_renter"]),
+    "district_heat_share": ("heating", ["district"]),
+}
 
 
 class Split(NamedTuple):
@@ -57,12 +64,14 @@ def split_places(scenario: Scenario, table: pd.DataFrame, draws: Draws) -> Split
     places = places_of(table, scenario.stock.homes_per_neighbourhood)
     every = zip(places.homes, places.transformers, strict=True)
     sizes = pd.Series(
-        np.concatenate([_apportioned(homes, np.ones(count)) for homes, count in every]),
+        np.concatenate([apportioned(homes, np.ones(count)) for homes, count in every]),
         places.index.repeat(places.transformers),
     )
     if scenario.households < sizes.sum():
-        sizes = sizes.iloc[_sampled(sizes, _traits(table), scenario.households, draws.generator("transformers"))]
-        sizes = pd.Series(_apportioned(scenario.households, sizes.to_numpy()), sizes.index)
+        sizes = sizes.iloc[
+            _sampled(sizes, _deviations(table, places.homes), scenario.households, draws.generator("transformers"))
+        ]
+        sizes = pd.Series(apportioned(scenario.households, sizes.to_numpy()), sizes.index)
     return Split(_filled(table, sizes[sizes > 0], draws), places.homes.sum() / scenario.households)
 
 
@@ -77,22 +86,23 @@ def _survey(scenario: Scenario, table: pd.DataFrame) -> pd.Series:
     return sizes.clip(upper=left)[left > 0]
 
 
-def _apportioned(total: int, weights: Floats) -> Ints:
-    return np.diff(np.round(total * np.cumsum([0, *weights]) / np.sum(weights))).astype(int)
+def mean_traits(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the shares and means of each place that the table gives for all of its rows."""
+    traits = table.filter(["demand_kwh", "income_eur", "gas_m3"])
+    for name, (column, words) in _SHARES.items():
+        if column in table:
+            traits[name] = table[column].isin(words).astype(float).where(table[column].notna())
+    if "pv_kwp" in table:
+        traits["pv_share"] = table.pv_kwp > 0
+    counts, keys = home_counts(table), place_keys(table)
+    sums = traits.dropna(axis=1).mul(counts, axis=0).groupby(keys).sum()
+    return sums.div(counts.groupby(keys).sum(), axis=0)
 
 
-def _traits(table: pd.DataFrame) -> pd.DataFrame:
+def _deviations(table: pd.DataFrame, homes: pd.Series) -> pd.DataFrame:
     """Return how far each place's means lie from the whole table's, as a part of those."""
-    given = table.reindex(columns=["tenure", "dwelling", "heating", "pv_kwp", "demand_kwh", "income_eur", "gas_m3"])
-    traits = pd.get_dummies(given.tenure, dtype=float).assign(
-        flat=given.dwelling == "flat", district_heat=given.heating == "district", pv=given.pv_kwp > 0
-    )
-    amounts = given[["demand_kwh", "income_eur", "gas_m3"]]
-    traits = traits.join(amounts.fillna(amounts.mean()).fillna(0.0)).astype(float)
-    counts = home_counts(table)
-    sums = traits.mul(counts, axis=0).groupby(place_keys(table)).sum()
-    overall = sums.sum() / counts.sum()
-    means = sums.div(counts.groupby(place_keys(table)).sum(), axis=0)
+    means = mean_traits(table).loc[homes.index]
+    overall = homes @ means / homes.sum()
     return (means - overall) / overall.clip(lower=_RARE_SHARE)
 
 

@@ -12,7 +12,7 @@ from abm.inputs.country_format import DWELLINGS, TENURES
 from abm.inputs.tables import country_file, shipped_figures, shipped_table
 from abm.reuse import reused
 
-__all__ = ["DWELLINGS", "TENURES", "household_types"]
+__all__ = ["DWELLINGS", "TENURES", "household_types", "raking_factors"]
 
 _ROUNDS = 40
 
@@ -65,7 +65,7 @@ def _fitted(
     ):
         homes = types.homes.to_numpy()
         totals = [(members, mean * homes[members].sum()) for members, mean in means]
-        types[column] *= _raking_factors(types[column].to_numpy() * homes, totals)
+        types[column] *= raking_factors(types[column].to_numpy() * homes, totals)
     return types[types.homes > 0].reset_index(drop=True)
 
 
@@ -125,10 +125,10 @@ def _counts(country: str, types: pd.DataFrame, provinces: pd.DataFrame, today: d
                 f"{country_file(country, 'household_types.csv')}: counts no homes as {name}, though "
                 "provinces.csv and stock.toml do. Add such a type."
             )
-    return homes * _raking_factors(homes, list(totals.values()))
+    return homes * raking_factors(homes, list(totals.values()))
 
 
-def _raking_factors(amounts: Floats, totals: Sequence[tuple[Bools, float]]) -> Floats:
+def raking_factors(amounts: Floats, totals: Sequence[tuple[Bools, float]]) -> Floats:
     """Return the factors of iterative proportional fitting. Where totals conflict, the last one holds."""
     factors = np.ones(len(amounts))
     for _ in range(_ROUNDS):

@@ -68,6 +68,10 @@ def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame
     labels = table.select_dtypes(exclude="number").reset_index(drop=True)
     table = known_columns(path, table, _Home).reset_index(drop=True)
 
+    if "place" not in table and (idle := list(table.filter([*PLACE_NAMES, "transformers"]))):
+        warn(f"{path}: not used without the column place: {', '.join(idle)}.")
+        table = table.drop(columns=idle)
+
     def refuse(faulty: pd.Series, column: str, cause: str) -> None:
         if faulty.any():
             row = faulty.idxmax()
@@ -109,8 +113,6 @@ def read_stock(path: Path, choices: Mapping[str, Sequence[str]]) -> pd.DataFrame
 
 def _spread_over_places(path: Path, table: pd.DataFrame) -> None:
     """Give all rows of a place, or of a transformer, what any one of them says of it."""
-    if "place" not in table and (needy := table.filter([*PLACE_NAMES, "transformers"]).columns).size:
-        raise InputError(f"{path}: gives {needy[0]}, so it needs the column place too.")
     if "neighbourhood" in table:
         if "transformers" in table and table.transformers.notna().any():
             raise InputError(f"{path}: a neighbourhood is one transformer. Remove that column, or transformers.")

@@ -68,6 +68,13 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     )
 
 
+def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
+    """Undo `write_csv`."""
+    table = pd.read_csv(path, dtype=dict.fromkeys(text_columns, str), keep_default_na=False, na_values=[""])
+    guard = "^'" + _FORMULA_START.removeprefix("^")
+    return table.assign(**{name: table[name].str.replace(guard, "", regex=True) for name in table.filter(text_columns)})
+
+
 def save_page(
     path: str | Path,
     kind: str,

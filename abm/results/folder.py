@@ -120,6 +120,13 @@ def read_run(folder: Path) -> tuple[Scenario, dict[str, Any], dict[str, "pd.Data
     return load_scenario(folder / SCENARIO), manifest, migrated(tables)
 
 
+def unchanged_manifest(folder: Path, file: str) -> dict[str, Any]:
+    """Return a folder's manifest, if one of its files is as it was saved."""
+    manifest = _manifest(folder)
+    _check_unchanged(folder / file, manifest["file_sha256"], "Give the folder that the command wrote, as it was.")
+    return manifest
+
+
 def foreign_files(folder: Path) -> list[str]:
     """Return the names of what would be lost with a folder: all but untouched results and litter."""
     entries = [entry for entry in sorted(folder.iterdir()) if not is_litter(entry)]

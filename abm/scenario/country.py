@@ -11,7 +11,7 @@ def takes_prices(scenario: Scenario) -> bool:
 
 def country_scenario(scenario: Scenario) -> Scenario:
     """Return the same rules, seed and years for a sample of the whole country."""
-    without_area = dict.fromkeys(["stock.file", "stock.grid_file", "stock.boundaries_file"], "")
+    without_area = dict.fromkeys(["stock.file", "stock.grid_file", "stock.open_lines", "stock.boundaries_file"], "")
     return scenario.changed(
         without_area
         | {"stock.price_taker": False, "stock.survey_from": None, "households": scenario.stock.country_households}

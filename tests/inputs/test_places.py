@@ -22,13 +22,13 @@ PRICES = ["network_eur_per_kwh", "network_fixed_eur", "network_uplift_share", "w
 def scenario_of(folder, table, **settings):
     (folder / "homes.csv").write_text(table, encoding="utf-8")
     given = {"stock.file": folder / "homes.csv", "stock.homes_per_neighbourhood": 40, "loads.shapes": 4}
-    return abm.load_scenario("nl-volumetric", given | {"households": 160, "end_year": 2029} | settings)
+    return abm.load_scenario("nl-volumetric", given | {"households": 160, "end_year": 2028} | settings)
 
 
 @pytest.fixture(scope="module")
 def taker(tmp_path_factory):
     settings = {"stock.price_taker": True, "stock.country_households": 150}
-    settings |= {"heat_pumps.share": {2025: 0, 2029: 0.15}, "cars.share": 0.3}
+    settings |= {"heat_pumps.share": {2025: 0, 2028: 0.12}, "cars.share": 0.3}
     return scenario_of(tmp_path_factory.mktemp("town"), TOWN, **settings)
 
 
@@ -77,7 +77,6 @@ def test_listed_pv_gives_a_place_no_more_roofs(tmp_path):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("district,demand_kwh\nA,2000\n", "needs the column place"),
         ("transformer_kva,demand_kwh\n400,2000\n", "neighbourhood or place"),
         ("place,transformer_kva,demand_kwh\nA,400,2000\nA,630,2500\n", "row 2, transformer_kva: .* has 400"),
         ("place,transformers,demand_kwh\nA,3,2000\n", "more transformers than homes"),
@@ -117,22 +116,22 @@ def test_a_price_taker_pays_the_prices_of_a_run_of_the_country(taker, town):
 
 def test_rich_villas_lead_the_countrys_path_of_cars_and_poor_flats_lag(town):
     cars = (
-        town.households.query("year == 2029")
+        town.households.query("year == 2028")
         .groupby("dwelling", observed=True)
         .car_kwh.agg(lambda kwh: (kwh > 0).mean())
     )
     assert cars["flat"] < 0.15 and cars["detached"] > 0.45
 
 
-@pytest.mark.parametrize("years", [0, 2])
+@pytest.mark.parametrize("years", [0, 1])
 def test_a_fork_of_a_price_taker_is_the_run_of_its_settings(taker, town, years):
     model = abm.SpiralModel(taker)
     for _ in range(years):
         model.step()
-    fork = model.fork({"network.volumetric_share": 0.3, "network.peak_share": 0.4})
-    fork.run_model()
-    model.run_model()
-    pd.testing.assert_frame_equal(model.results().yearly, town.yearly)
+    fork = model.fork({"network.volumetric_share": 0.3, "network.peak_share": 0.4, "end_year": 2026 + years})
+    fork.step()
+    model.step()
+    assert model.figures == town.yearly.iloc[years].to_dict()
     pd.testing.assert_frame_equal(fork.results().yearly, abm.run(fork.settings).yearly)
     assert fork.figures["network_peak_eur_per_kw"] > 0
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from abm.app.screen.area import area_maps
 from abm.app.screen.street import street
 from abm.app.screen.view import PINNED, Json, View, plot
 from abm.app.snapshot import Snapshot
@@ -29,6 +30,7 @@ def network(view: View) -> Json:
         charts += [of_run.sharing_homes, of_run.shared_kit]
     return {
         "remark": view.pin_remark(by_home=True),
+        "area": area_maps(view),
         "network": {
             "chosen": number,
             "home": view.household,
@@ -81,6 +83,7 @@ def _card(place: Any) -> Json:
     )
     return {
         "number": int(place.Index),
+        "name": getattr(place, "place", f"Neighbourhood {place.Index}"),
         "first_home": place.first_home,
         "about": f"{place.kind}, {place.homes} homes",
         "pv": f"{place.pv_share:.0%} with PV",

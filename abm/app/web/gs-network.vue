@@ -26,7 +26,7 @@
           :aria-pressed="String(place.number === network.chosen)"
           @click="act('visit', { household: place.first_home, tab: 'network' })"
         >
-          <span class="spread"><b v-text="'Neighbourhood ' + place.number"></b><span class="quiet" v-text="place.about"></span></span>
+          <span class="spread"><b v-text="place.name"></b><span class="quiet" v-text="place.about"></span></span>
           <span class="states">
             <i
               v-for="state in place.states" :key="state.label" :title="`${state.label}: ${Math.round(100 * state.share)}%`"

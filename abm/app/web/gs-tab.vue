@@ -12,6 +12,7 @@
     <p v-if="tab.verdict" class="verdict"><b v-text="tab.verdict.headline"></b> <span v-text="tab.verdict.detail"></span></p>
     <gs-loop v-if="tab.loop" :loop="tab.loop"></gs-loop>
     <gs-groups v-if="tab.groups" :groups="tab.groups" :year="tab.year"></gs-groups>
+    <gs-maps v-if="tab.area" :area="tab.area"></gs-maps>
     <gs-network v-if="tab.network" :network="tab.network" :act="act"></gs-network>
     <gs-household v-if="tab.household" :tab="tab" :act="act"></gs-household>
     <div v-else :class="['charts', 'of-' + tab.charts.length]">

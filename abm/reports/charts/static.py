@@ -2,11 +2,14 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PatchCollection, PolyCollection
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from abm.arrays import Floats
 from abm.reports.charts.chart import STACKED, Chart, Series
+from abm.reports.charts.choropleth import Choropleth
 from abm.reports.palette import GREY, INK
 
 _BAR_WIDTH = 0.85  # of the step between two bars
@@ -25,6 +28,21 @@ def draw(axes: Axes, chart: Chart) -> None:
     _scale(axes, chart)
     _annotate(axes, chart)
     _title_and_legend(axes, chart.title, chart.unit, len(axes.get_legend_handles_labels()[1]))
+
+
+def draw_map(axes: Axes, drawn: Choropleth) -> None:
+    """Draw a map onto empty axes, with its legend beside it."""
+    outlines = [
+        Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in region.rings))
+        for region in drawn.regions
+    ]
+    colours = [region.colour for region in drawn.regions]
+    axes.add_collection(PatchCollection(map(PathPatch, outlines), facecolors=colours, edgecolors=GREY, linewidths=0.3))
+    axes.autoscale_view()
+    axes.set(title=drawn.title, aspect="equal")
+    axes.set_axis_off()
+    keys = [Patch(facecolor=colour, edgecolor=GREY, lw=0.3, label=label) for label, colour in drawn.legend.items()]
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(0.97, 1), frameon=False, fontsize=8.5, handlelength=1)
 
 
 def finish(axes: Axes, title: str, unit: str, entries: int = 0) -> None:

@@ -1,0 +1,1 @@
+"""Which of an area's named places see the peak grow, overload, adopt or fall into energy poverty first."""
