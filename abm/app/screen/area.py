@@ -8,10 +8,9 @@ import pandas as pd
 
 from abm.app.screen.view import Json, View
 from abm.arrays import Floats
-from abm.reports.charts.of_places import WORDINGS, place_maps
+from abm.reports.charts.of_places import MAIN, place_maps
 from abm.results.places import means_by, transformer_measures
 
-_MEASURES = list(WORDINGS)[:4]
 _WIDTH = 1000
 
 
@@ -22,7 +21,7 @@ def area_maps(view: View) -> Json | None:
     boundaries = atlas.boundaries
 
     def row(about: str, places: pd.DataFrame, year: int) -> Json:
-        maps = place_maps(boundaries, means_by(places, [boundaries.level]), _MEASURES, year)
+        maps = place_maps(boundaries, means_by(places, [boundaries.level]), MAIN, year)
         return {
             "about": about,
             "maps": [

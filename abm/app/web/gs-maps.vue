@@ -4,9 +4,9 @@
     <div v-for="row in area.rows" :key="row.about">
       <p class="quiet about-maps" v-text="row.about"></p>
       <div class="maps">
-        <figure v-for="(map, number) in row.maps" :key="number" class="card map">
+        <figure v-for="(map, number) in row.maps" :key="number" class="card choropleth">
           <figcaption><b v-text="map.title"></b></figcaption>
-          <svg :viewBox="area.box" role="img" :aria-label="map.title">
+          <svg v-bind="{ viewBox: area.box }" role="img" :aria-label="map.title">
             <path v-for="(region, at) in map.regions" :key="at" :d="area.paths[at]" :fill="region.colour">
               <title v-text="region.tip"></title>
             </path>

@@ -9,7 +9,7 @@ from abm.experiments.ranking.tables import FIRST_MEASURE, RankingTables
 from abm.inputs.boundaries import Boundaries
 from abm.inputs.places import FEWEST_SURVEYED_HOMES
 from abm.inputs.tables import shipped_figures
-from abm.reports.charts.of_places import WORDINGS, place_maps
+from abm.reports.charts.of_places import MAIN, WORDINGS, place_maps
 from abm.reports.charts.static import draw_map
 from abm.reports.one_line import counted
 from abm.reports.page import Image, Page, Section
@@ -19,7 +19,7 @@ from abm.results.intervals import CONFIDENCE
 
 _NAMED, _LISTED = 3, 15
 _FEWEST_TO_CORRELATE = 5
-_FIRM_AGREEMENT = 0.8
+_FIRM_AGREEMENT = 0.85
 _TRAITS = {
     "house_share": "Houses",
     "owner_share": "Owners",
@@ -46,8 +46,12 @@ def _firmness(result: RankingTables) -> Finding:
     agreement = result.agreement(FIRST_MEASURE)
     if isnan(agreement) or len(result.places) < _FEWEST_TO_CORRELATE:
         return Finding("There are too few seeds or places to tell how firm the order is.", "")
-    halves = f"Two halves of the seeds give orders of the peak's growth that correlate at {agreement:.2f}."
-    if agreement < _FIRM_AGREEMENT:
+    repeated = 2 * max(agreement, 0) / (1 + max(agreement, 0))  # Spearman and Brown's rule for twice the seeds
+    halves = (
+        f"Two halves of the seeds give orders of the peak's growth that correlate at {agreement:.2f}, so the whole "
+        f"would agree with as many new seeds at about {repeated:.2f}."
+    )
+    if repeated < _FIRM_AGREEMENT:
         return Finding("Luck has a large part in this order.", f"{halves} Run more seeds, or take a later year.")
     return Finding(
         "The broad order follows from the table, not from the seed.",
@@ -64,7 +68,7 @@ def ranking_findings(result: RankingTables) -> list[Finding]:
 
     findings = [
         Finding(
-            f"By {year} the peak per home grows most in {places.place.iloc[0]}.",
+            f"By {year} the peak per home grows most in {places.place.iloc[0].rstrip('.')}.",
             f"The first are {_leaders(result, FIRST_MEASURE)}. Over all homes it grows by {overall(FIRST_MEASURE)}, "
             f"from {whole.start_peak_kw_per_home:.2f} kW in {result.scenario.start_year}.",
         ),
@@ -108,7 +112,7 @@ def _maps(result: RankingTables, boundaries: Boundaries) -> Figure:
 def _table(ranked: pd.DataFrame, name: str) -> pd.DataFrame:
     rows = {
         f"{row['rank']}. {row[name]}": {"Homes": f"{row.homes:,.0f}"}
-        | {wording.label: _written(row, measure) for measure, wording in WORDINGS.items()}
+        | {wording.label: _written(row, measure) for measure, wording in WORDINGS.items() if measure in MAIN}
         for _, row in ranked.head(_LISTED).iterrows()
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(name.capitalize())
@@ -129,7 +133,8 @@ def _data_and_luck(result: RankingTables) -> list[str | pd.DataFrame]:
     parts: list[str | pd.DataFrame] = [
         "The peak, adoption and energy poverty follow from the table of homes, through the model's behaviour and the "
         "scenario's paths of heat pumps and cars. Who lives in each home is drawn, and the intervals show that luck. "
-        "Only homes load a transformer here: no shops, offices or public chargers, which in a city carry most cars."
+        "Cars go to richer owners of houses first, whether or not they have a driveway, so in a city centre they stand "
+        "for charging that would be in the street. Shops, offices and other public chargers are missing."
     ]
     if given_share:
         parts.append(
@@ -154,7 +159,7 @@ def ranking_page(result: RankingTables) -> Page:
     sections = []
     if result.boundaries:
         level = result.boundaries.level.removesuffix("_code")
-        legend = f"Each outline is a {level}, and each colour holds about as many of them. North is up."
+        legend = f"Each outline is a {level}, and north is up. The colours are fifths of the values that occur."
         sections.append(Section("On the map", [Image.of(_maps, result, result.boundaries), legend]))
     for name, ranked in (("place", result.places), ("district", result.districts)):
         if len(ranked):

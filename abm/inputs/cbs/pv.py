@@ -11,7 +11,7 @@ from abm.inputs.area import roof_shares
 from abm.inputs.cbs.columns import PV_FIGURES
 from abm.inputs.cbs.key_figures import KeyFigures
 from abm.inputs.cbs.regions import COUNTRY, district_codes, filled, filling_note, read_regions
-from abm.inputs.reading.source import about
+from abm.inputs.reading.source import about, listed
 from abm.inputs.stock import household_types
 from abm.inputs.tables import shipped_table
 from abm.scenario.settings import Scenario
@@ -52,7 +52,11 @@ def read_pv(path: Path, town: KeyFigures, scenario: Scenario, year: int | None =
     if note := filling_note(sources, dwellings):
         warn(about(path, note))
     mean_kwp = pv.mean_kwp.clip(upper=_LARGEST_OWN_KWP)
-    return PlacePv(year, (pv.pv_share * pv.mean_kwp / mean_kwp).clip(upper=1), mean_kwp)
+    share = pv.pv_share * pv.mean_kwp / mean_kwp
+    if len(crowded := places.place[share > _roofs(places.house_share, scenario)]):
+        cause = "Their roofs are shared, or their homes are newer than the key figures"
+        warn(about(path, f"more homes have PV than the model has roofs for in {listed(list(crowded), 3)}. {cause}."))
+    return PlacePv(year, share.clip(upper=1), mean_kwp)
 
 
 def country_pv(scenario: Scenario, year: float) -> tuple[float, float]:
@@ -66,17 +70,19 @@ def country_pv(scenario: Scenario, year: float) -> tuple[float, float]:
 def carried(pv: PlacePv, house_share: pd.Series, scenario: Scenario, year: float) -> PlacePv:
     """Return the PV of another year, if each place's free roofs fill at a fixed multiple of the country's pace.
 
-    So a place that led keeps its lead, and none gets more PV than it has roofs. Sizes change as the country's did.
+    So a place that led keeps its lead, and levels off as its roofs run out. Sizes change as the country's did.
     """
     types = household_types(scenario.country)
     country_roofs = np.average(roof_shares(scenario, types.dwelling), weights=types.homes)
     (then_share, then_kwp), (now_share, now_kwp) = country_pv(scenario, pv.year), country_pv(scenario, year)
     pace = np.log1p(-now_share / country_roofs) / np.log1p(-then_share / country_roofs)
-    stock = scenario.stock
-    roofs = house_share * stock.house_roof_share + (1 - house_share) * stock.flat_roof_share
-    roofs = roofs.clip(lower=pv.share / _FULLEST_SHARE)
+    roofs = _roofs(house_share, scenario).clip(lower=pv.share / _FULLEST_SHARE)
     share = roofs * (1 - (1 - pv.share / roofs) ** pace)
     return PlacePv(year, share.clip(upper=1), pv.mean_kwp * now_kwp / then_kwp)
+
+
+def _roofs(house_share: pd.Series, scenario: Scenario) -> pd.Series:
+    return house_share * scenario.stock.house_roof_share + (1 - house_share) * scenario.stock.flat_roof_share
 
 
 def _year_of(path: Path, systems: float, scenario: Scenario) -> int:

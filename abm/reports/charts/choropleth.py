@@ -34,8 +34,9 @@ class Choropleth(NamedTuple):
 def choropleth(
     title: str, outlines: Sequence[tuple[str, Sequence[Floats], float]], write: Callable[[float], str], lacking: str
 ) -> Choropleth:
-    """Colour names, rings and values in classes of about as many regions each. NaN gets the words `lacking`."""
-    values = np.array([value for _, _, value in outlines if not isnan(value)])
+    """Colour names, rings and values by fifths of the values that occur. NaN gets the words `lacking`."""
+    known = [value for _, _, value in outlines if not isnan(value)]
+    values = np.unique(known)
     # Classes that would read the same are joined.
     edges = (
         {write(edge): edge for edge in np.quantile(values, np.linspace(0, 1, len(_COLOURS) + 1))} if len(values) else {}
@@ -50,4 +51,4 @@ def choropleth(
         for name, rings, value in outlines
     ]
     legend = dict(zip(labels, colours, strict=True))
-    return Choropleth(title, regions, legend | ({lacking: _NO_VALUE} if len(values) < len(outlines) else {}))
+    return Choropleth(title, regions, legend | ({lacking: _NO_VALUE} if len(known) < len(outlines) else {}))

@@ -25,6 +25,7 @@ WORDINGS = {
     "heat_pump_share": Wording("Gained a heat pump", "{:.0%}".format),
     "car_share": Wording("Gained a car to charge", "{:.0%}".format),
 }
+MAIN = list(WORDINGS)[:4]  # where there is no room for all
 
 
 def place_maps(boundaries: Boundaries, means: pd.DataFrame, measures: Sequence[str], year: int) -> list[Choropleth]:
