@@ -5,6 +5,7 @@ from abm.reports.findings import findings, key_figures
 from abm.reports.local_findings import stress_table
 from abm.reports.page import Image, render
 from abm.results.tables import RunTables
+from abm.scenario.country import takes_prices
 from abm.scenario.settings import Scenario
 from abm.scenario.writing import toml_value
 
@@ -32,6 +33,7 @@ def report_html(results: RunTables) -> str:
         title=results.scenario.name,
         policies=[", ".join(f"{key} = {toml_value(value)}" for key, value in policy) for policy in policies],
         scenario=results.scenario,
+        takes_prices=takes_prices(results.scenario),
         manifest=results.manifest,
         findings=findings(results),
         years=years,
