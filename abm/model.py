@@ -40,7 +40,7 @@ from abm.totals import total
 from abm.year.block import Block
 from abm.year.conditions.markets import Markets
 from abm.year.conditions.rules import Rules
-from abm.year.conditions.stage import conditions
+from abm.year.conditions.stage import Conditions, conditions
 from abm.year.conditions.tariffs import Quote
 from abm.year.record.hours import LastYear, home_hours, transformer_hours
 from abm.year.record.nation import yearly_figures
@@ -156,12 +156,13 @@ class SpiralModel(MesaModel):
         state, blocks, setters, markets = self._state, self._blocks, self._setters, self._markets
 
         # 1. The world moves: this year's rules and tariffs, and those that households expect.
-        now = self._now = conditions(self._timeline, *self._zone, markets, self._faced.get(state.year))
+        now = self._now = self._conditions()
         if self._country:
             with self._recorder.noting_warnings():
                 self._country.step()
 
         # 2. All choose, and then all commit.
+        state.earlier_stock = state.stock
         state.stock = total(block.choose(now) for block in blocks)
 
         # 3. The year runs hour by hour, at the wholesale prices that all this kit gives.
@@ -318,6 +319,9 @@ class SpiralModel(MesaModel):
     def _zone(self) -> Zone:
         """Where prices are set: in this model, or in the country around it."""
         return self._country._zone if self._country else Zone(self._state, self._setters)
+
+    def _conditions(self) -> Conditions:
+        return conditions(self._timeline, *self._zone, self._markets, self._faced.get(self.year))
 
     def _check_stepped(self) -> None:
         if self.year == self.settings.start_year:

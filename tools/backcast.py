@@ -1,18 +1,40 @@
-"""Make the backcast of the manual: fit on the years to 2020, and check the rest, by province too.
+"""Make the test of docs/backcast.md: fit the Netherlands and Germany to 2020, and score the later years and Flanders.
 
-Run it from the project's root: python -m tools.backcast DATA_FOLDER OUT_FOLDER [options of calibrate]
-DATA_FOLDER/cbs holds CBS's table 85005NED, as 85005NED_full_data.csv.gz.
+Run it from the project's root: python -m tools.backcast OUT_FOLDER [--data DATA_FOLDER]
+With DATA_FOLDER/cbs/85005NED_full_data.csv.gz, CBS's table by province, the Dutch provinces are scored too.
 """
 
-import subprocess
-import sys
-import tempfile
+import argparse
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
+import abm
+from abm.experiments.calibration.bass import bass_curve
+from abm.experiments.calibration.report import shade_held_out, stocks_of, yearly_additions
 from abm.inputs.tables import shipped_table
+from abm.reports.style import lines, panels, styled
+from abm.reports.wording import percent
 
+FITTED = ("nl-history", "de-history")
+UNSEEN = "flanders-history"
+APART = ("behaviour.patience", "behaviour.budget_income_share")
+LAST_FITTED_YEAR = 2020
+# The shipped histories hold the refit on all years. What only later years can tell of is switched off here.
+UNINFORMED = {"behaviour.balcony_weight": 1}
+HOUSEHOLDS = 30_000
+
+# A year's new PV homes, over those of an earlier year.
+_FLEMISH_EVENTS = {
+    "The collapse": (2013, 2011),
+    "The rush": (2020, 2019),
+    "The fall": (2021, 2020),
+    "The slump": (2024, 2023),
+}
+# Thousands: Fluvius's count for 2020, and the applications for the premium after it (through HLN and Knack, 2022).
+_FLEMISH_NEW_BATTERIES = pd.Series({2020: 0.337, 2021: 18.97, 2022: 33.258})
+_FLEMISH_HOMES_THOUSAND = 2926
 _HOMES, _FIRST_PROVINCE_CODE, _LAST_WHOLE_YEAR = "E007037", 20, 2024
 
 
@@ -32,14 +54,82 @@ def provincial_systems(folder: Path) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna().query(f"year <= {_LAST_WHOLE_YEAR}")
 
 
-def main() -> int:
-    """Run the calibration."""
-    data, out, *more = sys.argv[1:]
-    with tempfile.TemporaryDirectory() as scratch:
-        provincial_systems(Path(data)).to_csv(provinces := Path(scratch) / "provinces.csv", index=False)
-        options = ["--until", "2020", "--provinces", str(provinces), "--out", out, *more]
-        return subprocess.call([sys.executable, "-m", "abm", "calibrate", "nl-history", *options])
+def flemish_pv(result: abm.Calibration) -> pd.DataFrame:
+    """Return the PV homes added each year. The Bass curve has seen all of them, and the model none."""
+    stock = stocks_of(result.backcast_of(UNSEEN), "systems_thousand")
+    curve = bass_curve(stock.observed, _FLEMISH_HOMES_THOUSAND)
+    return yearly_additions(stock.assign(bass=curve(stock.index.to_numpy())))
+
+
+def scores(result: abm.Calibration) -> pd.DataFrame:
+    """Return each test's figure for the model, for a Bass curve and as observed."""
+    dutch, german = (result.errors(held_out=True, scenario=name) for name in FITTED)
+    errors = {
+        "Dutch PV: error in the stock": (dutch["homes"], dutch["bass"]),
+        "Dutch PV: error in the additions": (dutch["added"], dutch["bass_added"]),
+        "German batteries: error in the stock": (german["batteries"], german["bass_batteries"]),
+        "German PV: error in the stock": (german["homes"], german["bass"]),
+    }
+    rows = {test: {"model": percent(model), "bass": percent(bass)} for test, (model, bass) in errors.items()}
+    added = flemish_pv(result)
+    for event, (year, earlier) in _FLEMISH_EVENTS.items():
+        rows[f"Flanders, {event.lower()}: {year} over {earlier}"] = {
+            whose: f"{new[year] / new[earlier]:.2f} ({new[year]:.0f} / {new[earlier]:.0f})"
+            for whose, new in added.items()
+        }
+    batteries = {"model": result.backcast_of(UNSEEN).batteries_thousand.diff(), "observed": _FLEMISH_NEW_BATTERIES}
+    for first in (2019, 2021):
+        rows[f"Flanders: thousands of batteries in {first} and {first + 1}"] = {
+            str(whose): f"{new.loc[first : first + 1].sum():.1f}" for whose, new in batteries.items()
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").fillna("").rename_axis("test")
+
+
+def figure(result: abm.Calibration) -> Figure:
+    """What each year added, as observed, in the model and on a Bass curve."""
+
+    def added(name: str, series: str) -> pd.DataFrame:
+        return yearly_additions(stocks_of(result.backcast_of(name), series))
+
+    dutch, german = FITTED
+    shown = {
+        "New PV homes, Netherlands": (dutch, added(dutch, "systems_thousand")),
+        "New PV homes, Germany": (german, added(german, "systems_thousand")),
+        "New batteries, Germany": (german, added(german, "batteries_thousand")),
+        "New PV homes, Flanders": (UNSEEN, flemish_pv(result)),
+    }
+    whole, axes = panels(2, 2)
+    for panel, (title, (name, table)) in zip(axes, shown.items(), strict=True):
+        lines(panel, title, "thousands", dict(table))
+        shade_held_out(panel, result, name)
+    return whole
+
+
+def main() -> None:
+    """Fit and score. The folder gets the calibration, and beside it stand the scores and the figure."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--data", type=Path)
+    parser.add_argument("--households", type=int, default=HOUSEHOLDS)
+    given = parser.parse_args()
+    result = abm.calibrate(
+        FITTED,
+        UNINFORMED | {"households": given.households},
+        provinces=provincial_systems(given.data) if given.data else None,
+        apart=APART,
+        check=UNSEEN,
+        until_year=LAST_FITTED_YEAR,
+        rounds=20,
+        starts=2,
+        workers=None,
+    )
+    result.save(given.out / "calibration")
+    table = scores(result)
+    table.to_csv(given.out / "scores.csv")
+    with styled():
+        figure(result).savefig(given.out / "backcast.png", dpi=100)
+    print(table.to_string())
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

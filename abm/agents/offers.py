@@ -27,6 +27,7 @@ STEP_FIELDS = (
     *(f"{kind.name}_price_eur" for kind in EQUIPMENT),
     *(f"{kind.name}_support_eur" for kind in EQUIPMENT),
     *("cash_eur", "self_sufficiency_share", "neighbour_share", "annuity_years"),
+    *("first_battery_eur", "first_battery_cost_eur"),
 )
 # One offer in plain numbers, such as `pv_kwp`, `bought_pv_kwp` and `pv_price_eur`. It is flat, as a run makes millions.
 Step = namedtuple("Step", STEP_FIELDS)  # type: ignore[misc]
@@ -69,6 +70,9 @@ class Offers:
         The part of the neighbours who took the furthest step in the offer.
     annuity_years
         The investor's present value of one euro a year.
+    first_battery_eur, first_battery_cost_eur
+        What a first battery for the home's own rooftop PV adds to the investment, and its present cost with renewals.
+        Both are zero off the grid, and cover at most 10 kWh.
 
     Examples
     --------
@@ -94,6 +98,8 @@ class Offers:
     self_sufficiency_share: Floats
     neighbour_share: Floats
     annuity_years: Floats
+    first_battery_eur: Floats
+    first_battery_cost_eur: Floats
     _steps: Floats  # [offer, field of `Step`]
     _actions: Ints  # in `ACTIONS`
 
@@ -128,6 +134,7 @@ class Offers:
             savings_eur=np.zeros((1, horizon_years)),
             **dict.fromkeys(("investment_eur", "cash_eur", "npv_eur", "payback_years"), zero),
             **dict.fromkeys(("self_sufficiency_share", "neighbour_share", "annuity_years"), zero),
+            **dict.fromkeys(("first_battery_eur", "first_battery_cost_eur"), zero),
         )
 
     def __len__(self) -> int:

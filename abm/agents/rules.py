@@ -2,18 +2,10 @@
 
 from typing import Any, Protocol
 
-import numpy as np
-from numba.extending import register_jitable
-
 from abm.agents.offers import Choice, Offers
-from abm.arrays import Floats
-from abm.energy.kernels.compiled import kernel
+from abm.agents.weighing import REASONS, weigh
 from abm.scenario.settings import Scenario
 
-# A gain below a cent is rounding.
-_WORTHWHILE_EUR = 0.01
-_REASONS = ("no_gain", "payback", "budget")
-_NO_GAIN, _TOO_SLOW, _TOO_DEAR = range(len(_REASONS))
 _NO_ROOF = Choice(0, blocked_by="no_roof")
 
 
@@ -41,7 +33,8 @@ class DecisionRule(Protocol):
 class PaybackRule:
     """The default rule: take the offer of the highest felt value that fits the budget and pays back soon enough.
 
-    Felt value is the NPV, plus the worth of more independence, plus a discount on what neighbours have done.
+    Felt value is the NPV, plus the worth of more independence, plus a discount on what neighbours have done, plus
+    what an enthusiast overlooks of a first battery's cost.
 
     Examples
     --------
@@ -60,20 +53,23 @@ class PaybackRule:
         if len(offers) == 1:
             return _NO_ROOF
         own = household.investor
-        taken, best, reason = _weigh(
+        taken, best, reason = weigh(
             offers.investment_eur,
             offers.cash_eur,
             offers.savings_eur,
             offers.npv_eur,
             offers.neighbour_share,
             offers.self_sufficiency_share,
+            offers.first_battery_eur,
+            offers.first_battery_cost_eur,
             offers.annuity_years.item(0),
             own.neighbour_discount,
             own.independence_eur,
+            own.battery_discount,
             own.max_payback_years,
             own.budget_eur,
         )
-        return Choice(taken) if best == taken else Choice(taken, best, _REASONS[reason])
+        return Choice(taken) if best == taken else Choice(taken, best, REASONS[reason])
 
 
 class ParityRule:
@@ -97,46 +93,3 @@ def own_rules(scenario: Scenario) -> tuple[DecisionRule, DecisionRule]:
     if scenario.behaviour.rule == "parity":
         return ParityRule(scenario.behaviour.margin_share), ParityRule(scenario.landlords.margin_share)
     return PaybackRule(), PaybackRule()
-
-
-@register_jitable
-def felt_extras(
-    investment_eur: Any, neighbour_share: Any, gained_share: Any, neighbour_discount: Any, independence_eur: Any
-) -> tuple[Any, Any]:
-    """Return how much cheaper neighbours make a step feel, and the yearly worth of the self-sufficiency it gains."""
-    return neighbour_discount * neighbour_share * investment_eur, independence_eur * gained_share
-
-
-@kernel()
-def _weigh(
-    investment_eur: Floats,
-    cash_eur: Floats,
-    savings_eur: Floats,
-    npv_eur: Floats,
-    neighbour_share: Floats,
-    self_sufficiency_share: Floats,
-    annuity_years: float,
-    neighbour_discount: float,
-    independence_eur: float,
-    years: float,
-    budget_eur: float,
-) -> tuple[int, int, int]:
-    """Return the offer taken, the best one, and the reason against that. Every home calls this, so it is compiled."""
-    taken, taken_eur = 0, _WORTHWHILE_EUR
-    best, best_eur = 0, -np.inf
-    whole = min(int(years), savings_eur.shape[1] - 1)
-    for offer in range(1, len(npv_eur)):
-        gained_share = self_sufficiency_share[offer] - self_sufficiency_share[0]
-        discount_eur, freedom_eur = felt_extras(
-            investment_eur[offer], neighbour_share[offer], gained_share, neighbour_discount, independence_eur
-        )
-        value_eur = npv_eur[offer] + discount_eur + freedom_eur * annuity_years
-        saved_eur = savings_eur[offer, :whole].sum() + (years - whole) * savings_eur[offer, whole]
-        soon_enough = saved_eur + freedom_eur * years >= investment_eur[offer] - discount_eur
-        if value_eur > taken_eur and soon_enough and cash_eur[offer] <= budget_eur:
-            taken, taken_eur = offer, value_eur
-        if value_eur > best_eur:
-            best, best_eur = offer, value_eur
-    if best_eur <= _WORTHWHILE_EUR:
-        return taken, best, _NO_GAIN
-    return taken, best, _TOO_SLOW if cash_eur[best] <= budget_eur else _TOO_DEAR

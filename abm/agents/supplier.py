@@ -1,6 +1,7 @@
 """The supplier agent."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import mesa
 
@@ -13,6 +14,13 @@ from abm.state.nation import State, SupplyTariff
 from abm.state.totals import Book
 
 _NO_PRICES = SupplyPrices(0.0, 0.0, 0.0, 0.0)
+
+
+class Expected(NamedTuple):
+    """What is expected to follow a published price."""
+
+    price_eur_per_kwh: float
+    wholesale_factor: float  # on what export fetched last year
 
 
 def supplier_account(number: int) -> str:
@@ -80,13 +88,20 @@ class Supplier(Member):
             tariff = replace(tariff, prices=prices, passed_on_eur_per_kwh=passed_on)
         self._state.supply[year, self.number] = tariff
 
-    def quote(self, settings: Scenario, rules_year: int, netted_share: float) -> SupplyPrices:
+    def quote(
+        self, settings: Scenario, rules_year: int, netted_share: float, expected: Expected | None = None
+    ) -> SupplyPrices:
         """Return the fixed prices under some year's rules, with today's wholesale prices and volumes."""
         year = self._state.year
+        # A published price is expected to stay or to fade, unless the next ones will be worked out.
+        stays_published = _are_published(settings, year) and settings.supply.known_years > 1
+        if stays_published and expected:
+            sell_eur_per_kwh = self._tariff.sell_eur_per_kwh * expected.wholesale_factor
+            tariff = replace(self._tariff, sell_eur_per_kwh=sell_eur_per_kwh)
+            return _published(settings, year, rules_year, tariff, netted_share, expected.price_eur_per_kwh)
         if rules_year == year:
             return self.prices
-        # A published price is expected to stay, unless the next ones will be worked out.
-        if _are_published(settings, year) and settings.supply.known_years > 1:
+        if stays_published:
             return _published(settings, year, rules_year, self._tariff, netted_share)
         return _break_even(settings, rules_year, self._tariff, netted_share)
 
@@ -99,12 +114,15 @@ def _are_published(settings: Scenario, year: int) -> bool:
     return year < settings.start_year + settings.supply.known_years
 
 
-def _published(settings: Scenario, year: int, rules_year: int, tariff: SupplyTariff, netted: float) -> SupplyPrices:
+def _published(
+    settings: Scenario, year: int, rules_year: int, tariff: SupplyTariff, netted: float, price: float | None = None
+) -> SupplyPrices:
     supply = settings.supply
     terms = _export_terms(settings, rules_year, tariff, netted)
     charge = supply.known_feed_in_charge_eur_per_kwh.at(year) * terms.charge_share
     charge_holds = netted == 1 or not charge  # it was published for full net metering
-    price = supply.known_price_eur_per_kwh.at(year)
+    if price is None:
+        price = supply.known_price_eur_per_kwh.at(year)
     return terms.prices(supply.fixed_eur.at(rules_year), price, charge if charge_holds else None)
 
 

@@ -8,23 +8,38 @@ import typer
 from abm.cli import options
 from abm.experiments.arguments import naming_flags
 
-_OBSERVED = "A CSV of year, systems_thousand and, if known, pv_mwp. Default: the country's own."
+_OBSERVED = (
+    "A CSV of year, systems_thousand and, if known, pv_mwp, batteries_thousand and balcony_thousand. "
+    "Give one for each scenario, the checked ones last. Default: the country's own."
+)
 _PROVINCES = "A CSV of year, province and systems_thousand, to check against."
 
 
 @naming_flags()
 def calibrate(
-    scenario: options.Source = "nl-history",
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SCENARIO]...", help="Shipped names or TOML files. Default: nl-history."),
+    ] = None,
     until: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Fit up to this year, and hold out the rest.")
     ] = None,
-    observed: Annotated[Path | None, typer.Option(metavar="FILE", help=_OBSERVED)] = None,
+    observed: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OBSERVED)] = None,
     provinces: Annotated[Path | None, typer.Option(metavar="FILE", help=_PROVINCES)] = None,
     fit: Annotated[
-        list[str] | None, typer.Option(metavar="KEY", help="A setting to fit, in place of the usual five. Repeatable.")
+        list[str] | None, typer.Option(metavar="KEY", help="A setting to fit, in place of the usual ones. Repeatable.")
     ] = None,
-    seeds: Annotated[int, typer.Option(metavar="N", min=1, max=100, help="Seeds behind each step of the fit.")] = 1,
-    rounds: Annotated[int, typer.Option(metavar="N", min=1, max=100, help="Most steps that the fit takes.")] = 8,
+    apart: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="A fitted setting that may differ by scenario. Repeatable.")
+    ] = None,
+    check: Annotated[
+        list[str] | None, typer.Option(metavar="SCENARIO", help="A history to try the fit on, unfitted. Repeatable.")
+    ] = None,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=1, max=100, help="Hundreds of populations behind each step of the fit.")
+    ] = 1,
+    rounds: Annotated[int, typer.Option(metavar="N", min=1, max=100, help="Most steps of each descent.")] = 8,
+    starts: Annotated[int, typer.Option(metavar="N", min=1, max=100, help="Points from which the fit sets out.")] = 1,
     assignments: options.Set = None,
     households: options.Households = None,
     seed: options.Seed = None,
@@ -34,17 +49,27 @@ def calibrate(
     quiet: options.Quiet = False,
 ) -> None:
     """Fit how households behave to observed adoption."""
-    chosen = options.chosen_scenario(scenario, assignments, households, seed)
-    target = options.Target(out, f"calibrate-{chosen.name}")
+    chosen = [options.chosen_scenario(each, assignments, households, seed) for each in scenarios or ["nl-history"]]
+    checked = [options.chosen_scenario(each, assignments, households, seed) for each in check or []]
+    target = options.Target(out, f"calibrate-{chosen[0].name}")
 
     from abm.cli.terminal import print_findings, reporting
     from abm.experiments.calibration.report import calibration_findings, error_table
     from abm.experiments.calibration.run import calibrate
 
-    design: dict[str, Any] = {"observed": observed, "fit": fit, "until_year": until, "seeds": seeds}
+    design: dict[str, Any] = {
+        "observed": observed or None,
+        "fit": fit,
+        "apart": apart,
+        "check": checked,
+        "until_year": until,
+        "seeds": seeds,
+    }
     identity = {"command": "calibrate", "scenario": chosen, **design}
-    with target.runner(identity, scheduler, workers) as runner, reporting("Runs, at most", quiet) as progress:
-        result = calibrate(chosen, **design, provinces=provinces, rounds=rounds, workers=runner, progress=progress)
+    with target.runner(identity, scheduler, workers) as runner, reporting("Steps, at most", quiet) as progress:
+        result = calibrate(
+            chosen, **design, provinces=provinces, rounds=rounds, starts=starts, workers=runner, progress=progress
+        )
         saved = result.save(target.folder)
     if not quiet:
         print_findings(calibration_findings(result), saved, error_table(result))

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 
-from abm.arrays import Bools, Floats, Ints, ratio
+from abm.arrays import Bools, Floats, Ints
 from abm.draws import Draws
 
 # Assumption: most acquaintances live next door, and some elsewhere in the neighbourhood.
@@ -17,8 +18,9 @@ class Neighbours:
 
     def __init__(self, edges: Ints, homes: int) -> None:
         self.edges = edges
-        self._watcher, self._watched = np.concatenate([edges, edges[:, ::-1]]).T
-        self._degree = np.bincount(self._watcher, minlength=homes)
+        watcher, watched = np.concatenate([edges, edges[:, ::-1]]).T
+        self._watches = csr_array((np.ones(len(watcher), np.float32), (watcher, watched)), shape=(homes, homes))
+        self._degree = np.bincount(watcher, minlength=homes)
 
     @classmethod
     def drawn(cls, neighbourhoods: Sequence[slice], degree: int, draws: Draws) -> "Neighbours":
@@ -44,6 +46,6 @@ class Neighbours:
         graph.add_edges_from(self.edges.tolist())
         return graph
 
-    def share_with(self, trait: Bools) -> Floats:
-        """Return, for each household, the share of its neighbours that have a trait."""
-        return ratio(np.bincount(self._watcher, trait[self._watched], len(self._degree)), self._degree)
+    def share_with(self, trait: Bools | Floats) -> Floats:
+        """Return, for each household, the share of its neighbours that have a trait. Homes lie along the last axis."""
+        return (self._watches @ trait.T).T / np.maximum(self._degree, 1)

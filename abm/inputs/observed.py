@@ -13,6 +13,8 @@ class _National(SparseRow):
     year: int
     systems_thousand: PositiveFloat
     pv_mwp: PositiveFloat | None = None
+    batteries_thousand: PositiveFloat | None = None
+    balcony_thousand: PositiveFloat | None = None
 
 
 class _Provincial(SparseRow):
@@ -22,7 +24,7 @@ class _Provincial(SparseRow):
 
 
 def read_observed(path: Path, by_province: bool = False) -> pd.DataFrame:
-    """Return homes with PV at the end of each year, and their MWp if the file has it: NaN where it is blank."""
+    """Return homes with rooftop PV at the end of each year, and any other series in the file: NaN where it is blank."""
     row, keys = (_Provincial, ["year", "province"]) if by_province else (_National, ["year"])
     table = known_columns(path, read_table(path, row), row, notes=["mark"]).dropna(axis=1, how="all")
     if table.duplicated(keys).any():

@@ -32,6 +32,7 @@ class Attitudes(NamedTuple):
     neighbour_discount: Any  # how much cheaper a step feels once all neighbours have taken it
     outage_hours: Any  # accepted each year, off the grid
     effort_factor: Any  # on the mean gain that makes a new contract, a local market or a microgrid worth the bother
+    battery_discount: Any = 0.0  # the part of a first battery's cost that an enthusiast overlooks
 
     def of(self, home: int) -> "Attitudes":
         """Return one home's numbers."""
@@ -51,6 +52,7 @@ def household_attitudes(scenario: Scenario, homes: Homes, draws: Draws) -> Attit
     rate = correlated(patience, draws.normal("rate", count), _PATIENCE_RATE_CORRELATION)
     taste_sigma, taste_correlation = _independence_prior()
     taste = correlated(patience, draws.normal("independence", count), taste_correlation)
+    is_enthusiast = ndtr(taste) > 1 - means.enthusiast_share
     curve = shipped_table(scenario.country, "payback")
     return Attitudes(
         discount_rate=means.discount_rate * spread(rate, _SPREADS["rate"]),
@@ -60,6 +62,7 @@ def household_attitudes(scenario: Scenario, homes: Homes, draws: Draws) -> Attit
         neighbour_discount=np.minimum(around(means.neighbour_discount, "imitation"), _HIGHEST_DISCOUNT),
         outage_hours=around(means.outage_hours, "outage"),
         effort_factor=spread(draws.normal("effort", count), _EFFORT_SPREAD),
+        battery_discount=is_enthusiast * means.enthusiast_discount,
     )
 
 

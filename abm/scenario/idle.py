@@ -81,14 +81,18 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
         ("behaviour.margin landlords.margin", scenario.behaviour.rule == "parity", 'behaviour.rule = "parity"'),
         (
             "behaviour.patience behaviour.budget behaviour.neighbour_discount behaviour.outage support.pv "
-            "support.battery support.landlord support.loan",
+            "behaviour.enthusiast support.battery support.landlord support.loan",
             scenario.behaviour.rule == "payback",
             'behaviour.rule = "payback"',
         ),
         ("pv.flat_roof pv.performance", not scenario.pv.averaged_sun, "pv.averaged_sun = false"),
         ("pv.world_growth", scenario.pv.learning_rate is not None, "pv.learning_rate"),
         ("battery.world_growth", scenario.battery.learning_rate is not None, "battery.learning_rate"),
-        ("reserve.saturating", ever("reserve.eur_per_kw"), "reserve.eur_per_kw"),
+        ("behaviour.enthusiast_discount", scenario.behaviour.enthusiast_share > 0, "behaviour.enthusiast_share"),
+        ("start.new_", scenario.behaviour.sales_pull > 0, "behaviour.sales_pull"),
+        ("supply.new_contract", scenario.behaviour.shock_years is not None, "behaviour.shock_years"),
+        ("behaviour.shock supply.new_contract", scenario.supply.known_years > 1, "supply.known_years above 1"),
+        ("reserve.saturating reserve.expected", ever("reserve.eur_per_kw"), "reserve.eur_per_kw"),
         (
             "battery.control",
             varying or not always("export.limit_kw_per_kwp", 1),

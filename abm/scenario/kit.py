@@ -112,6 +112,9 @@ class ReserveSettings(Section):
         (1, 1_000_000),
         f"{LITJENS}: 72,000 homes in 2014, at an assumed 1.7 kW",
     )
+    expected_fade_share: float = setting(
+        0.0, "Part of that income which buyers expect to go each year, as the fleet grows", "per year", (0, 1)
+    )
 
 
 class BackupSettings(Section):

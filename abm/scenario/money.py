@@ -51,6 +51,12 @@ class SupplySettings(Section):
     known_price_eur_per_kwh: Yearly = setting(
         0.121, "Supply price in those years", PER_KWH, (0.001, 2), "CBS, January to October 2026"
     )
+    new_contract_premium_eur_per_kwh: Yearly = setting(
+        0.0,
+        "What a new contract costs in those years beyond that price. Buyers go by it under behaviour.shock_years",
+        PER_KWH,
+        (-2, 2),
+    )
     known_feed_in_charge_eur_per_kwh: Yearly = setting(
         0.1083,
         "Feed-in charge in those years, while net metering is in full force",

@@ -68,6 +68,10 @@ class StartSettings(Section):
     )
     battery_kwh: float = setting(5.3, "Size of those batteries", "kWh", (1, 50), "CBS: 400 MWh in 2024")
     battery_age_years: int = setting(2, "Their mean age in the start year", "years", (1, 20), ASSUMED)
+    new_pv_share: float = setting(
+        0.0, "Homes that got PV in the year before, for behaviour.sales_pull", "share", (0, 1)
+    )
+    new_battery_share: float = setting(0.0, "The same for batteries", "share", (0, 1))
 
 
 class BehaviourSettings(Section):
@@ -87,6 +91,24 @@ class BehaviourSettings(Section):
     )
     national_pull: float = setting(
         1.086, "The same when the whole country is a step ahead; it moves landlords too", "per year", (0, 5), FITTED
+    )
+    sales_pull: float = setting(
+        0.0, "Homes that installers reach for each home that they served last year", "homes", (0, 100)
+    )
+    rush: float = setting(
+        0.0,
+        "Rise in the chance to look at PV, for each percent of its earnings that a year's wait is known to lose",
+        "percent",
+        (0, 50),
+    )
+    balcony_weight: float = setting(
+        1.0, "How far a home without a roof counts: its PV as an example, and itself as a buyer", "share", (0, 1)
+    )
+    enthusiast_share: float = setting(
+        0.0, "Households that want a battery for their PV even if it does not pay", "share", (0, 1)
+    )
+    enthusiast_discount: float = setting(
+        0.9, "Part of a first battery's cost that they do not ask to earn back", "share", (0, 1), ASSUMED
     )
     neighbour_discount: float = setting(
         0.15,
@@ -112,6 +134,13 @@ class BehaviourSettings(Section):
     foresight_years: int = setting(5, "How long ahead a change in rules or taxes is known", "years", (0, 40), ASSUMED)
     foresees_tables: bool = setting(
         True, "Tables of years are known that long ahead too. If not, only announced policies are", source=ASSUMED
+    )
+    shock_years: int | None = setting(
+        None,
+        "Years in which a published supply price is expected to return to the median of the last five. "
+        "Unset: it is expected to stay",
+        "years",
+        (1, 20),
     )
     trend_years: int = setting(
         5, "How long the network tariff's recent trend is expected to last", "years", (0, 20), ASSUMED

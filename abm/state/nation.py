@@ -57,6 +57,7 @@ class State:
 
     year: int  # the one that is simulated next
     stock: Stock = field(init=False)
+    earlier_stock: Stock | None = None  # that of a year before
     outturn: Outturn = field(init=False)
     counterfactual: Outturn = field(init=False)
     start_customers: float = field(init=False)

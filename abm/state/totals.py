@@ -29,6 +29,7 @@ class Stock(NamedTuple):
     neighbourhoods: Any
     homes: Any
     with_pv: Any
+    with_balcony_pv: Any  # a part of those
     with_battery: Any
     disconnected: Any
     grid_pv_kwp: Any  # all that can reach the public grid, shared roofs included

@@ -81,11 +81,15 @@ class Block:
         """Return what the block owns, and how much of it answers these tariffs."""
         return stock_of(rules, tariffs, self.sample, self.state)
 
+    def view(self, now: Conditions, state: BlockState) -> View:
+        """Let the kit of a state grow older until this year, and return what its deciders then see."""
+        state.advance_to(now.year)
+        loads = loads_of(now, self.sample, owners_of(now, self.sample, state))
+        return View(self.sample, state, loads, customers_of(now, self.sample, state), self._outlook)
+
     def choose(self, now: Conditions) -> Stock:
         """Stage 2. Kit grows a year older, and then all decide."""
-        self.state.advance_to(now.year)
-        loads = loads_of(now, self.sample, owners_of(now, self.sample, self.state))
-        view = View(self.sample, self.state, loads, customers_of(now, self.sample, self.state), self._outlook)
+        view = self.view(now, self.state)
         if self.deciders:
             self._choices = choose(now, view, self.deciders, self._memos)
         else:

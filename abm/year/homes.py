@@ -77,6 +77,7 @@ def stock_of(rules: Rules, tariffs: Tariffs | None, sample: Sample, state: Block
         neighbourhoods=np.ones(len(state.networks)),
         homes=by_neighbourhood(place, 1.0),
         with_pv=by_neighbourhood(place, kit.pv_kwp > 0),
+        with_balcony_pv=by_neighbourhood(place, (kit.pv_kwp > 0) & ~sample.has_roof),
         with_battery=by_neighbourhood(place, kit.battery_kwh > 0),
         disconnected=by_neighbourhood(place, ~kit.connected),
         grid_pv_kwp=by_neighbourhood(place, on_public_grid * kit.pv_kwp) + shared_kwp,

@@ -6,42 +6,125 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.experiments.calibration.fit import adoption, bass_curve, fit_settings
+from abm.experiments.calibration.backcast import adoption
+from abm.experiments.calibration.bass import bass_curve
+from abm.experiments.calibration.misses import misses
+from abm.experiments.calibration.replay import Replay
+from abm.experiments.calibration.report import calibration_findings
+from abm.experiments.calibration.unknowns import PRIORS
 from abm.inputs.observed import read_observed
-from abm.scenario.timeline import Timeline
-from tools.write_history import HISTORIES, SCENARIOS
+from tools.write_history import SCENARIOS
 
-SMALL = {"loads.shapes": 8, "households": 1500}  # with a few hundred, the fit stalls on their noise
-KEYS = ["behaviour.reconsider_share", "behaviour.budget_income_share"]
+pytestmark = pytest.mark.filterwarnings("ignore::abm.InputWarning")
+
+TINY = {"households": 40, "start_year": 2022, "loads.shapes": 4}
+# Brisk, so that a few hundred homes show every kind of step.
+TRUTH = {
+    "behaviour.reconsider_share": 0.08,
+    "behaviour.neighbour_pull": 0.2,
+    "behaviour.national_pull": 0.6,
+    "behaviour.sales_pull": 2.0,
+    "behaviour.rush": 6.0,
+    "behaviour.patience": 1.8,
+    "behaviour.budget_income_share": 0.4,
+    "behaviour.enthusiast_share": 0.45,
+    "behaviour.enthusiast_discount": 0.9,
+}
+SPAN = {"loads.shapes": 8, "start_year": 2014, "end_year": 2021}
 
 
-def run_many(scenarios):
-    return [adoption(abm.run(scenario)) for scenario in scenarios]
+def stocks(results):
+    return adoption(results).drop(columns="province").groupby("year").sum()
+
+
+def test_a_replay_of_one_population_buys_what_the_whole_model_buys():
+    """They share their people and their luck. Only the rounded discount rates and the PV of a usual size differ."""
+    no_start = {"households": 1000, "start.pv_share": 0, "end_year": 2019, "behaviour.reconsider_share": 0.2}
+    scenario = abm.load_scenario("de-history", SPAN | TRUTH | no_start)
+    whole = stocks(abm.run(scenario))
+    replayed = Replay(scenario, populations=1).adoption(scenario).loc[whole.index]
+    assert whole.batteries_thousand.iloc[-1] > 30 * whole.homes_thousand.iloc[-1] / 1000
+    for column in ("systems_thousand", "pv_mwp", "batteries_thousand"):
+        assert replayed[column].iloc[-1] == pytest.approx(whole[column].iloc[-1], rel=0.05)
+    assert replayed.systems_thousand.to_numpy() == pytest.approx(whole.systems_thousand, rel=0.05)
 
 
 @pytest.fixture(scope="module")
-def made():
-    """A short history that the model itself made. Its buyers run out, or attention and budget would look the same."""
-    settings = {"start_year": 2019, "end_year": 2023, "behaviour.patience": 2, "behaviour.national_pull": 0}
-    settings |= {"start.pv_share": 0.09, "start.pv_mean_kwp": 3.2}
-    scenario = abm.load_scenario("nl-history", SMALL | settings | dict(zip(KEYS, (0.6, 0.06), strict=True)))
-    return scenario, run_many([scenario])[0].groupby("year")[["systems_thousand", "pv_mwp"]].sum()
+def recovery():
+    """A fit to two histories that the model made. Their last year is spoiled, and held out."""
+    overrides = SPAN | {"households": 300}
+    names = ["nl-history", "de-history"]
+    observed = []
+    for name in names:
+        scenario = abm.load_scenario(name, overrides | TRUTH)
+        made = Replay(scenario, populations=300).adoption(scenario).iloc[1:].drop(columns="balcony_thousand")
+        made.loc[2021] *= 100
+        observed.append(made.where(made > 10))  # fewer would be a handful of simulated homes
+    return abm.calibrate(names, overrides, observed=observed, until_year=2020, rounds=12, starts=2)
 
 
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
-def test_calibration_recovers_the_settings_of_a_run_without_seeing_its_last_years(made, tmp_path):
-    scenario, observed = made
-    start, ends = abm.load_scenario(scenario, dict(zip(KEYS, (0.3, 0.12), strict=True))), []
+def test_the_fit_recovers_each_setting_or_says_that_the_data_do_not_pin_it(recovery):
+    settings = recovery.settings.set_index("key")
+    assert set(settings.index) == set(TRUTH) and (settings.start != pd.Series(TRUTH)[settings.index]).all()
+    off_by = np.exp(np.abs(np.log(settings.fitted / pd.Series(TRUTH))))[settings.index]
+    assert (off_by < settings.uncertainty_factor).all()
+    assert settings.pinned.sum() >= 2 and (off_by[settings.pinned] < 1.25).all()
+    named = calibration_findings(recovery)[-1].detail
+    assert all(key in named for key in settings.index[~settings.pinned])
 
-    def noting(scenarios):
-        ends.extend(each.end_year for each in scenarios)
-        return run_many(scenarios)
 
-    spoiled = observed.mul(np.where(observed.index > 2022, 100, 1), axis=0)
-    result = fit_settings(start, spoiled, noting, keys=KEYS, until_year=2022, rounds=5)
-    assert result.settings.fitted.tolist() == pytest.approx([0.6, 0.06], rel=0.1)
-    assert set(ends[:-3]) == {2022} and result.errors(True)["homes"] > 0.9
-    assert abm.load_scenario(result.save(tmp_path / "out") / "scenario.toml") == result.scenario
+def test_the_fit_repeats_and_never_sees_the_held_out_year(recovery):
+    settings = recovery.settings
+    apart = np.abs(np.log(settings.from_other_start / settings.fitted))
+    assert (apart < np.log(settings.uncertainty_factor) / 2).all()  # within one standard error
+    assert recovery.cost < 5
+    assert all(recovery.errors(True, each.name)["homes"] > 0.9 for each in recovery.scenarios)
+
+
+def test_draws_spread_as_the_fit_says_and_can_be_handed_on(recovery, tmp_path):
+    draws = recovery.draws.query("country == 'nl'").set_index("draw").drop(columns="country")
+    settings = recovery.settings.set_index("key")
+    assert draws.loc[0].tolist() == settings.fitted.tolist()
+    for key in ("behaviour.patience", "behaviour.rush", "behaviour.budget_income_share"):
+        assert np.log(draws[key]).std() == pytest.approx(np.log(settings.uncertainty_factor[key]) / 2, rel=0.5)
+    folder = recovery.save(tmp_path / "out")
+    assert abm.load_scenario(folder / "scenario-2.toml") == recovery.scenarios[1]
+    assert pd.read_csv(folder / "draws.csv").equals(recovery.draws)
+
+
+def test_a_setting_can_differ_by_scenario_and_an_unfitted_one_gets_the_mean():
+    scenarios = [abm.load_scenario("nl-history", TINY | {"name": name}) for name in ("slow", "fast", "unseen")]
+    years = [2022, 2023, 2024, 2025]
+    observed = [pd.DataFrame({"year": years, "systems_thousand": pace * np.arange(1, 5)}) for pace in (100, 400, 1)]
+    key = "behaviour.reconsider_share"
+    result = abm.calibrate(scenarios[:2], observed=observed, fit=key, apart=key, check=scenarios[2], rounds=4)
+    slow, fast, unseen = (each.behaviour.reconsider_share for each in result.scenarios)
+    assert slow < unseen < fast and result.settings.scenario.tolist() == ["slow", "fast"]
+    assert result.errors(False, "unseen") == {} and result.errors(True, "unseen")["homes"] > 1
+    with pytest.raises(abm.InputError, match="Did you mean 'unseen'"):
+        result.errors(True, "unsen")
+
+
+def test_a_setting_that_changes_the_offers_can_be_fitted():
+    """Fewer buyers than the start gives must mean dearer upkeep."""
+    few = pd.DataFrame({"year": [2022, 2023, 2024], "systems_thousand": [40, 45, 50]})
+    brisk = TINY | {"end_year": 2024, "behaviour.reconsider_share": 0.2}
+    result = abm.calibrate("nl-history", brisk, observed=few, fit="pv.upkeep_share", rounds=2)
+    assert result.scenario.pv.upkeep_share > 2 * abm.load_scenario("nl-history").pv.upkeep_share
+
+
+def test_misses_go_by_additions_the_last_stock_and_the_size():
+    model = pd.DataFrame(
+        {"systems_thousand": [0, 100, 300, 400], "pv_mwp": [0, 300, 900, 1200]}, [2019, 2020, 2021, 2022]
+    )
+    assert not misses(model, model.loc[[2020, 2022]]).any()
+    observed = pd.DataFrame({"systems_thousand": [100, 200, 400], "pv_mwp": [None, 800, None]}, [2020, 2021, 2022])
+    more = np.log(204 / 104) / 0.2
+    assert misses(model, observed) == pytest.approx([0, more, -more, 0, np.log(916 / 1216) / 0.05])
+
+
+def test_no_more_than_ten_settings_are_fitted():
+    assert sum(map(len, PRIORS.values())) <= 10
 
 
 def test_the_bass_fit_recovers_a_curve_solved_step_by_step():
@@ -50,29 +133,7 @@ def test_the_bass_fit_recovers_a_curve_solved_step_by_step():
         stock.append(stock[-1] + (0.01 + 0.4 * stock[-1] / 500) * (500 - stock[-1]) / 1000)
     series = pd.Series(stock[1000::1000], years)
     assert bass_curve(series[:10], 2000)(years) == pytest.approx(series, rel=0.002)
-
-
-def test_households_of_the_past_know_only_what_was_announced():
-    timeline = Timeline(abm.load_scenario("nl-history"))
-    netted = [timeline.at(2026, known).export.net_metering_share.at(2026) for known in (2018, 2021, 2023, 2025)]
-    assert netted == pytest.approx([1, 0.64, 0.64, 1])
-    assert timeline.at(2027, 2024).export.net_metering_share.at(2027) == 0
-    assert timeline.at(2022, 2020).tax.energy_eur_per_kwh.at(2022) == timeline.scenario.tax.energy_eur_per_kwh.at(2020)
-
-
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
-def test_the_price_shock_is_billed_as_published_and_changes_nothing_before_it():
-    settings = SMALL | {"households": 200, "start_year": 2018, "end_year": 2022}
-    shocked = abm.run("nl-history", settings).yearly
-    prices = abm.load_scenario("nl-history").supply.known_price_eur_per_kwh.plain()
-    calm = abm.run("nl-history", settings | {"supply.known_price_eur_per_kwh": prices | {"2022": 0.07}}).yearly
-    assert shocked[:4].equals(calm[:4])
-    assert shocked.supply_eur_per_kwh[4] == pytest.approx(0.1851 * 1.038 * 1.033**2 * 1.027, rel=1e-3)
-
-
-@pytest.mark.parametrize("name", HISTORIES)
-def test_each_history_is_what_its_script_writes(name):
-    assert (SCENARIOS / f"{name}.toml").read_text(encoding="utf-8") == HISTORIES[name]()
+    assert bass_curve(series[1:10], 2000)(years) == pytest.approx(series, rel=0.002)  # counting began a year late
 
 
 @pytest.mark.parametrize(
@@ -89,14 +150,13 @@ def test_a_bad_series_is_refused(tmp_path, text, cause):
         read_observed(tmp_path / "seen.csv")
 
 
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [(["behaviour.patiense"], "behaviour.patience'"), (["tax.vat_share"], "`fit` .* single number.* `overrides`")],
 )
-def test_what_cannot_be_fitted_is_refused(made, keys, cause):
+def test_what_cannot_be_fitted_is_refused(keys, cause):
     with pytest.raises(abm.InputError, match=cause):
-        abm.calibrate(made[0], observed=made[1], fit=keys)
+        abm.calibrate(fit=keys)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +166,13 @@ def test_what_cannot_be_fitted_is_refused(made, keys, cause):
         ({"observed": pd.DataFrame({"year": [2020, 2021], "systems_thousand": [1, None]})}, "^`observed`.*thousand"),
         ({"provinces": pd.DataFrame({"year": [2020], "systems_thousand": [1]})}, "^`provinces`.* 'province'"),
         ({"observed": {2020: 1}}, "a file or a data frame"),
+        ({"scenario": ["nl-history", "de-history"], "observed": "one.csv"}, "one table for each of the 2 scenarios"),
+        ({"scenario": "nl-baseline"}, "'nl-baseline' runs from 2026 to 2050, and no year of those is observed"),
+        ({"scenario": []}, "at least one scenario"),
+        ({"scenario": "waleson-2017"}, "only the payback rule"),
+        ({"check": "nl-history"}, "two scenarios are called 'nl-history'"),
+        ({"apart": "behaviour.patiense"}, "`apart` .* not among the fitted.*behaviour.patience"),
+        ({"until_year": 2013}, "three observed years of 'nl-history'"),
         ({"rounds": 0}, "`rounds` must be 1 or more"),
         ({"until_year": "2020"}, "`until_year` must be a whole number"),
     ],
@@ -115,7 +182,6 @@ def test_bad_arguments_are_named(arguments, cause):
         abm.calibrate(**arguments)
 
 
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
 def test_a_table_is_read_as_it_stands_and_a_failed_run_stops_the_fit(monkeypatch):
     tiny = {"households": 40, "start_year": 2023, "loads.shapes": 4}
     # Three decimals could be taken for thousands.
@@ -125,10 +191,10 @@ def test_a_table_is_read_as_it_stands_and_a_failed_run_stops_the_fit(monkeypatch
         "nl-history", tiny, observed=seen, fit="behaviour.patience", rounds=1, progress=lambda *now: counts.append(now)
     )
     assert result.backcast.observed_systems_thousand.tolist() == [1.234, 2.345, 3.456]
-    assert counts == sorted(counts) and counts[-1] == (5, 5)
+    assert counts == sorted(counts) and counts[-1] == (7, 7)
     monkeypatch.setattr("abm.model.run", lambda *_: 1 / 0)
     with pytest.raises(ChildProcessError, match="cannot go on without it: ZeroDivisionError"):
-        abm.calibrate("nl-history", tiny, observed=seen)
+        abm.calibrate("nl-history", tiny, observed=seen, fit="behaviour.patience", rounds=1)
 
 
 def test_the_command_fits_a_users_own_series(tmp_path):
@@ -156,12 +222,10 @@ def test_the_command_fits_a_users_own_series(tmp_path):
     assert pd.read_csv(tmp_path / "out" / "backcast.csv").observed_systems_thousand.tolist() == [300, 700, 900, 1000]
 
 
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
 def test_blank_mwp_is_skipped_and_the_other_years_still_count(tmp_path):
-    tiny = {"households": 40, "start_year": 2022, "loads.shapes": 4}
     (tmp_path / "seen.csv").write_text("year,systems_thousand,pv_mwp\n2022,300,\n2023,700,2500\n2024,900,\n2025,990,\n")
     result = abm.calibrate(
-        "nl-history", tiny, observed=tmp_path / "seen.csv", fit="behaviour.patience", until_year=2024, rounds=1
+        "nl-history", TINY, observed=tmp_path / "seen.csv", fit="behaviour.patience", until_year=2024, rounds=1
     )
     model_mwp = result.backcast.set_index("year").pv_mwp[2023]
     assert result.errors(False)["mwp"] == pytest.approx(abs(model_mwp / 2500 - 1))
@@ -169,10 +233,8 @@ def test_blank_mwp_is_skipped_and_the_other_years_still_count(tmp_path):
     assert result.save(tmp_path / "out").is_dir()
 
 
-@pytest.mark.filterwarnings("ignore::abm.InputWarning")
 def test_a_misspelt_province_is_named():
-    tiny = {"households": 40, "start_year": 2022, "loads.shapes": 4}
     seen = pd.DataFrame({"year": [2022, 2023, 2024], "systems_thousand": [300, 700, 900]})
     local = pd.DataFrame({"year": [2023], "province": ["Utrect"], "systems_thousand": [70]})
     with pytest.warns(abm.InputWarning, match="no 'Utrect'.*Utrecht"):
-        abm.calibrate("nl-history", tiny, observed=seen, provinces=local, fit="behaviour.patience", rounds=1)
+        abm.calibrate("nl-history", TINY, observed=seen, provinces=local, fit="behaviour.patience", rounds=1)

@@ -52,10 +52,12 @@ flat_roof_share = 0.05
 pv_share = 0.0107  # 439,000 homes [R]
 pv_mean_kwp = 6  # assumption; BSW gives 5.8 for the small systems of 2012
 battery_share = 0
+new_pv_share = 0.003  # 123,000 homes [R]
 
 # Households know a later year's rules only through the announced policies below.
 [behaviour]
 foresees_tables = false
+shock_years = 3  # assumption
 
 [pv]
 price_eur_per_kwp = {pv}
@@ -80,6 +82,7 @@ other_pv_gwp = {{2010 = 14, 2012 = 29, 2020 = 44, 2025 = 82.7}}  # [R]; Fraunhof
 [supply]
 known_years = 16
 known_price_eur_per_kwh = {supply}
+new_contract_premium_eur_per_kwh = {new_contract}
 known_feed_in_charge_eur_per_kwh = 0
 feed_in_charge_share = 0
 fixed_eur = 60
@@ -89,8 +92,7 @@ dynamic_contracts = false  # few homes had a smart meter
 [export]
 net_metering_share = 0
 minimum_pay_share = 0
-# The mean over each year. The bonus on own use of 2009 to 2012 is left out.
-feed_in_tariff_eur_per_kwh = {feed_in}
+feed_in_tariff_eur_per_kwh = {{2001 = 0.5062, 2003 = 0.457, 2004 = 0.574, 2008 = 0.4675, 2009 = 0.4301}}
 
 [network]
 cost_eur_per_household = {network}
@@ -110,6 +112,12 @@ vat_share = 0.19
 [gas]
 price_eur_per_m3 = 1.108
 fixed_eur = 180
+
+# The tariff, as the mean over each year. It stands here because each cut was known before it came.
+# The bonus on own use of 2009 to 2012 is left out.
+[[policy]]
+from_year = 2010
+export.feed_in_tariff_eur_per_kwh = {feed_in}
 
 # Plug-in sets were legal before, but only 12,000 had been registered by the end of 2021.
 [[policy]]
@@ -134,6 +142,7 @@ def history_toml() -> str:
     supply = to_real_eur * SUPPLY - SUPPLY_FIXED_EUR / QUOTED_KWH
     network = to_real_eur * NETWORK - NETWORK_FIXED_EUR / QUOTED_KWH
     network_eur = NETWORK_FIXED_EUR + network * MEAN_DRAWN_KWH
+    new_contract = [NEW_CONTRACT_ALL_IN.get(year, running) for year, running in zip(YEARS, ALL_IN, strict=True)]
     pv_fixed_eur = between(YEARS, PV_FIXED_EUR)
 
     # The model turns a past tariff into its own euros at one rate, so the table makes up for the true inflation.
@@ -144,6 +153,7 @@ def history_toml() -> str:
         "pv_fixed": to_real * pv_fixed_eur,
         "battery": to_real * between(YEARS, BATTERY) - BATTERY_FIXED_EUR / BATTERY_QUOTED_KWH,
         "supply": supply,
+        "new_contract": to_real_eur * np.subtract(new_contract, ALL_IN) / (1 + VAT_SHARE),
         "network": network_eur,
         "volumetric": 1 - NETWORK_FIXED_EUR / network_eur,
         "tax": to_real_eur * (np.divide(ALL_IN, 1 + VAT_SHARE) - SUPPLY - NETWORK),

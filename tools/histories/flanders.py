@@ -68,10 +68,12 @@ end_year = 2025
 pv_share = 0.00376  # 11,000 homes [R]
 pv_mean_kwp = 4  # assumption
 battery_share = 0
+new_pv_share = 0.00273  # 8,000 homes [R]
 
 # Households know a later year's rules only through the announced policies below.
 [behaviour]
 foresees_tables = false
+shock_years = 3  # assumption
 
 [pv]
 price_eur_per_kwp = {pv}
@@ -82,13 +84,8 @@ price_eur_per_kwh = {battery}
 fixed_price_eur = {battery_fixed}
 
 [support]
-pv_share = {pv_support}
 battery_share = {battery_support}
-# Green certificates (VREG), as means over the months of each year. They ran for 20 years, and for 10 from August 2012,
-# which makes 17.86 for that year by value. From 2013 they ran for 15 years, at 93 EUR/MWh times a factor: 0.23 [R],
-# then 0.268 in the first half of 2014 (VEKA), and then none.
-generation_eur_per_kwh = {certificates}
-generation_years = {{2011 = 20, 2012 = 17.86, 2013 = 15}}
+generation_eur_per_kwh = 0.45  # for PV from before the start; the first policy gives the later years
 generation_erosion_share = 0.025  # Belgium's mean inflation since 2009
 
 # No household's price follows this market here, so the spike of 2021 to 2023 is left out.
@@ -133,6 +130,16 @@ vat_share = {vat}
 [gas]
 price_eur_per_m3 = 0.93
 fixed_eur = 150
+
+# Support for new PV. It stands here because each cut was known before it came.
+# Green certificates (VREG) are means over the months of each year. They ran for 20 years, and for 10 from August 2012,
+# which makes 17.86 for that year by value. From 2013 they ran for 15 years, at 93 EUR/MWh times a factor: 0.23 [R],
+# then 0.268 in the first half of 2014 (VEKA), and then none.
+[[policy]]
+from_year = 2009
+support.pv_share = {pv_support}
+support.generation_eur_per_kwh = {certificates}
+support.generation_years = {{2011 = 20, 2012 = 17.86, 2013 = 15}}
 
 # The prosumer fee began on 1 July.
 [[policy]]

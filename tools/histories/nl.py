@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tools.histories.real import between, real_factors, year_table
+from tools.histories.real import between, real_factors, rounded, year_table
 
 YEARS = range(2012, 2026)
 # Consumer prices, per cent over the year before, from 2013 on: CBS [R]. That of 2026 is an assumption.
@@ -11,6 +11,8 @@ INFLATION = (2.5, 1.0, 0.6, 0.3, 1.4, 1.7, 2.6, 1.3, 2.7, 10.0, 3.8, 3.3, 3.3, 2
 # CBS tables 81309NED (to 2017, less the fixed charge at 3,500 kWh), 84672NED and 85592NED; the tax laws of each year.
 # The supply price of 2023 is that paid under the price cap. Fixed charges before 2017 and the tax of 2012 are [R].
 SUPPLY = (0.069, 0.066, 0.065, 0.061, 0.055, 0.052, 0.0594, 0.0664, 0.0584, 0.0599, 0.1851, 0.1786, 0.1414, 0.1253)
+# Contracts signed in the year: CBS 84672NED. Before 2021 they did not differ, and no figure was found after 2022.
+NEW_CONTRACT = {2021: 0.0874, 2022: 0.4034}
 SUPPLY_FIXED = (35, 35, 35, 35, 35, 35, 45.81, 54.93, 56.65, 57.04, 59.93, 62.41, 79.26, 89.25)
 NETWORK = (200, 200, 200, 200, 200, 196.5, 197.6, 196.96, 199.88, 212.69, 220.76, 282.78, 343.53, 386.09)
 TAX = (
@@ -76,16 +78,28 @@ end_year = 2025
 pv_share = 0.004  # assumption: half the 70,000 homes of the end of 2012
 pv_mean_kwp = 2.5
 battery_share = 0
+new_pv_share = 0.002  # assumption
 
 # Households know a later year's rules only through the announced policies below.
 [behaviour]
 foresees_tables = false
+shock_years = 3  # assumption
 
 [pv]
 price_eur_per_kwp = {pv}
 
 [battery]
 price_eur_per_kwh = {battery}
+
+[support]
+# From July 2012 to August 2013, 15 % of the materials and at most 650 EUR (Staatscourant 2012 no. 12546).
+pv_share = {{2013 = 0.11, 2014 = 0}}
+
+# Imbalance trading: 194 EUR/kW in 2024 (DNV, on 216 homes that reported themselves), and about half of that after [R].
+[reserve]
+eur_per_kw = {{2022 = 0, 2023 = 103, 2024 = 206, 2025 = 103}}  # that of 2023 is an assumption
+saturating_mw = 200  # the fleet of 2024: CBS's 400 MWh
+expected_fade_share = 0.5  # assumption: the fleet doubles each year
 
 [wholesale]
 level_eur_per_kwh = {wholesale}
@@ -94,6 +108,7 @@ other_pv_gwp = {{2012 = 0.1, 2015 = 0.6, 2020 = 6.6, 2024 = 16.4}}  # CBS: all s
 [supply]
 known_years = 14
 known_price_eur_per_kwh = {supply}
+new_contract_premium_eur_per_kwh = {new_contract}
 # They spread from late 2023. That of 2024 is an assumption, and that of 2025 the level of 2026.
 known_feed_in_charge_eur_per_kwh = {{2023 = 0, 2024 = 0.054, 2025 = 0.1083}}
 fixed_eur = {supply_fixed}
@@ -113,7 +128,15 @@ build_limit_share = 0
 [tax]
 energy_eur_per_kwh = {tax}
 rebate_eur = {rebate}
-vat_share = {{2012 = 0.195, 2013 = 0.21, 2021 = 0.21, 2022 = 0.15, 2023 = 0.21}}  # means over the year
+vat_share = {{2012 = 0.195, 2013 = 0.21}}  # means over the year
+
+# The cuts of 2022 were for that year alone [R], so the tables above hold the energy tax of 2021 for it.
+[[policy]]
+announced_year = 2021
+from_year = 2022
+until_year = 2022
+tax.energy_eur_per_kwh = {tax_of_2022}
+tax.vat_share = 0.15
 
 # The plan of 2019 to phase net metering out from 2023 [R].
 [[policy]]
@@ -139,6 +162,8 @@ export.minimum_pay_share = {{2026 = 0, 2027 = 0.5, 2029 = 0.5, 2030 = 0}}
 def history_toml() -> str:
     """Return the scenario file."""
     to_real = real_factors(YEARS, INFLATION)
+    tax = dict(zip(YEARS, to_real * np.add(TAX, ODE), strict=True))
+    new_contract = [NEW_CONTRACT.get(year, running) for year, running in zip(YEARS, SUPPLY, strict=True)]
     real = {
         "pv": 1000 * to_real * between(YEARS, PV) - PV_FIXED_EUR / PV_KWP,
         "battery": to_real * between(YEARS, BATTERY) - BATTERY_FIXED_EUR / BATTERY_KWH,
@@ -146,7 +171,9 @@ def history_toml() -> str:
         "supply": to_real * SUPPLY,
         "supply_fixed": to_real * SUPPLY_FIXED,
         "network": to_real * NETWORK,
-        "tax": to_real * np.add(TAX, ODE),
+        "new_contract": to_real * np.subtract(new_contract, SUPPLY),
+        "tax": np.array([tax[2021 if year == 2022 else year] for year in YEARS]),
         "rebate": to_real * REBATE,
     }
-    return TEMPLATE.format(**{name: year_table(YEARS, values) for name, values in real.items()})
+    tables = {name: year_table(YEARS, values) for name, values in real.items()}
+    return TEMPLATE.format(**tables, tax_of_2022=rounded(tax[2022], 4))

@@ -1,176 +1,192 @@
-"""Fit how households behave to observed adoption, and check the fit on years that it never saw."""
+"""Least squares on the misses of some histories, and how sure its outcome is."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
 from abm.arrays import Floats
-from abm.errors import InputError, did_you_mean, warn
+from abm.errors import InputError, held_warnings
 from abm.experiments.arguments import named
-from abm.experiments.calibration.result import Calibration
-from abm.inputs.tables import shipped_table
-from abm.reports.results import Results
+from abm.experiments.calibration.bass import LEAST_YEARS
+from abm.experiments.calibration.misses import misses
+from abm.experiments.calibration.replay import REPLAYABLE, Replay
+from abm.experiments.calibration.unknowns import PRIOR_SIGMA, Unknowns
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
+from abm.threads import in_threads
 
-# The usual fit starts from these priors and not from the scenario, whose values may have seen the held-out years.
-# The pulls are dGen's median Bass q, and the others assumptions.
-PRIORS = {
-    "behaviour.reconsider_share": 0.03,
-    "behaviour.neighbour_pull": 0.38,
-    "behaviour.national_pull": 0.38,
-    "behaviour.patience": 1.0,
-    "behaviour.budget_income_share": 0.25,
-}
-# Assumptions: a miss of 5 % counts as much as a setting that ends up a factor of five from where it began.
-_MISS_SIGMA, _PRIOR_SIGMA = 0.05, np.log(5)
-# Homes decide one by one, so a small step may change nothing. Steps are in the log of a setting.
-_STEP = 0.25
-_WIDEST_FACTOR = 30
-_ENOUGH_HOUSEHOLDS = 5000
-# The backcast is the mean of this many seeds that the fit did not use.
-LAST_RUNS = 3
-
-RunMany = Callable[[Sequence[Scenario]], list[pd.DataFrame]]
+DRAWS = 40
+_MOST_REPLAYED_HOMES = 4000
+# In the log of a setting. Homes decide one by one, so a smaller step would measure little but their noise.
+_STEP = 0.1
+_OTHER_START = np.log(2)
+_CORRECTIONS = 2
 
 
-def adoption(results: Results) -> pd.DataFrame:
-    """Return what a calibration needs of a run: national totals in thousands, by year and province."""
-    homes, thousands = results.households, results.manifest["household_weight"] / 1000
-    has_pv = homes.pv_kwp > 0
-    counts = {
-        "homes_thousand": 1.0,
-        "systems_thousand": has_pv,
-        "pv_mwp": homes.pv_kwp.astype(float),
-        "owned_thousand": has_pv & (homes.tenure == "owner"),
-        "batteries_thousand": homes.battery_kwh > 0,
-    }
-    groups = pd.DataFrame(counts).groupby([homes.year.astype(int), homes.province.astype(str)])
-    return (thousands * groups.sum()).reset_index()
+class History(NamedTuple):
+    """A scenario that ends with the last fitted year, and what was observed until then."""
+
+    scenario: Scenario
+    observed: pd.DataFrame
+
+    @classmethod
+    def until(cls, until_year: int | None, scenario: Scenario, observed: pd.DataFrame) -> "History":
+        """Return what the fit may see. What was announced after the fitted years is left out."""
+        seen = observed.loc[:until_year].dropna(axis=1, how="all")
+        if len(seen) < LEAST_YEARS:
+            raise InputError(
+                f"the fit needs three observed years of '{scenario.name}' from {scenario.start_year} to "
+                f"{until_year or scenario.end_year}. See {named('until_year')} and {named('observed')}."
+            )
+        last_year = int(seen.index[-1])
+        known = [policy.model_dump() for policy in scenario.policy if (policy.announced_year or 0) <= last_year]
+        is_own_area = scenario.stock.file or scenario.stock.grid_file
+        households = scenario.households if is_own_area else min(scenario.households, _MOST_REPLAYED_HOMES)
+        without_policies = load_scenario(scenario, {"policy": []})
+        past = load_scenario(without_policies, {"end_year": last_year, "households": households, "policy": known})
+        return cls(past, seen)
 
 
-def fit_settings(
-    scenario: Scenario,
-    observed: pd.DataFrame,
-    run_many: RunMany,
-    *,
-    keys: Sequence[str] = (),
-    until_year: int | None = None,
-    seeds: int = 1,
-    rounds: int = 8,
-    by_province: pd.DataFrame | None = None,
-) -> Calibration:
-    """Fit settings to the observed years up to `until_year`, and run all years with the result.
+class Fitted(NamedTuple):
+    """Points are those of `Unknowns`."""
 
-    `run_many` gives the `adoption` of each scenario. Without `keys`, those of `PRIORS` are fitted.
-    The fit uses `seeds` seeds, and the last run three others.
-    """
-    if not keys:
-        scenario, keys = load_scenario(scenario, PRIORS), list(PRIORS)
-    observed = observed[observed.index.isin(scenario.years)]
-    seen = observed.loc[:until_year]
-    if len(seen) < 3:
-        raise InputError(
-            f"the fit needs three observed years from {scenario.start_year} to {until_year or scenario.end_year}."
-        )
-    if scenario.households * seeds < _ENOUGH_HOUSEHOLDS:
-        warn(f"with fewer than {_ENOUGH_HOUSEHOLDS:,} households, times the seeds, the fit can stall on their noise.")
-    until_year, (start, low, high) = int(seen.index[-1]), np.log(_ranges(scenario, keys))
-    done: dict[bytes, Floats] = {}
+    point: Floats
+    cost: float  # the sum of the squared misses, priors included
+    covariance: Floats
+    draws: Floats  # [draw, unknown]
 
-    # What was announced after the fitted years is left out of their runs.
-    known = [policy.model_dump() for policy in scenario.policy if (policy.announced_year or 0) <= until_year]
-    past = load_scenario(load_scenario(scenario, {"policy": []}), {"end_year": until_year, "policy": known})
 
-    def changed(base: Scenario, logs: Floats, **more: int) -> Scenario:
-        values = np.exp(logs).clip(np.exp(low), np.exp(high))
-        return load_scenario(base, {key: float(f"{value:.4g}") for key, value in zip(keys, values, strict=True)} | more)
+class Objective:
+    """The misses of all histories at a point, followed by how far that lies from the priors."""
 
-    def misses(points: Sequence[Floats]) -> list[Floats]:
-        new = [point for point in points if point.tobytes() not in done]
-        runs = run_many([changed(past, point, seed=scenario.seed + n) for point in new for n in range(seeds)])
-        for number, point in enumerate(new):
-            model = _national(runs[number * seeds : (number + 1) * seeds]).loc[seen.index, seen.columns]
-            # Small early stocks are rough, in the sample and in the records, so they weigh less.
-            relative = (model - seen) / np.sqrt(seen * seen.max())
-            relative = relative.mask(seen.isna(), 0)  # a blank is no observation
-            done[point.tobytes()] = np.append(relative.to_numpy() / _MISS_SIGMA, (point - start) / _PRIOR_SIGMA)
-        return [done[point.tobytes()] for point in points]
+    def __init__(self, histories: Sequence[History], unknowns: Unknowns, populations: int) -> None:
+        self._histories = histories
+        self.unknowns = unknowns
+        self._populations = populations
+        self.price_along(unknowns.start)
 
-    def slopes(point: Floats) -> Floats:
-        steps = np.diag(np.where(point + _STEP <= high, _STEP, -_STEP))
-        here, *moved = misses([point, *(point + steps)])
+    def price_along(self, point: Floats) -> None:
+        """From now on, go by the tariffs of runs with these settings."""
+        self._along = [self.unknowns.values(point, number) for number in range(len(self._histories))]
+        self._replays: dict[int, tuple[dict[str, float], Replay]] = {}
+        self._known: dict[tuple[int, str], Floats] = {}
+
+    def with_unknowns(self, unknowns: Unknowns) -> "Objective":
+        """Return one for other settings, on the same tariffs."""
+        other = copy(self)
+        other.unknowns = unknowns
+        return other
+
+    def cost(self, point: Floats) -> float:
+        """Return the sum of the squares."""
+        return float(np.square(self([point])).sum())
+
+    def __call__(self, points: Sequence[Floats]) -> Floats:
+        """Return [point, miss]."""
+        of_histories = [self._misses(number, points) for number in range(len(self._histories))]
+        return np.hstack([*of_histories, (np.array(points) - self.unknowns.start) / PRIOR_SIGMA])
+
+    def slopes(self, point: Floats) -> Floats:
+        """Return [miss, unknown]."""
+        steps = np.diag(np.where(point + _STEP <= self.unknowns.highest, _STEP, -_STEP))
+        here, *moved = self([point, *(point + steps)])
         return (np.array(moved) - here).T / steps.diagonal()
 
+    def replayed(self, point: Floats, number: int) -> pd.DataFrame:
+        """Return one history's stocks."""
+        values = self.unknowns.values(point, number)
+        return self._replay(number, values).adoption(self._histories[number].scenario.changed(values))
+
+    def _misses(self, number: int, points: Sequence[Floats]) -> Floats:
+        scenario, observed = self._histories[number]
+        settings = [self.unknowns.values(point, number) for point in points]
+        by_price_list: dict[str, list[dict[str, float]]] = {}
+        for values in {str(each): each for each in settings if (number, str(each)) not in self._known}.values():
+            by_price_list.setdefault(str(_repriced(values)), []).append(values)
+        for alike in by_price_list.values():
+            replay = self._replay(number, alike[0])
+            for values, stocks in zip(alike, in_threads(replay.adoption, map(scenario.changed, alike)), strict=True):
+                self._known[number, str(values)] = misses(stocks, observed)
+        return np.array([self._known[number, str(values)] for values in settings])
+
+    def _replay(self, number: int, values: dict[str, float]) -> Replay:
+        """Only each history's latest is kept, as one can take hundreds of megabytes."""
+        repriced = _repriced(values)
+        if number not in self._replays or self._replays[number][0] != repriced:
+            self._replays.pop(number, None)
+            scenario = self._histories[number].scenario.changed(self._along[number] | repriced)
+            with held_warnings():  # the runs of the backcast give them again
+                self._replays[number] = repriced, Replay(scenario, self._populations)
+        return self._replays[number][1]
+
+
+def _repriced(values: dict[str, float]) -> dict[str, float]:
+    return {key: value for key, value in values.items() if key not in REPLAYABLE}
+
+
+def fit(objective: Objective, rounds: int, starts: int, on_round: Callable[[], None]) -> list[Floats]:
+    """Return the point at which each start ends, the best first.
+
+    The tariffs follow a little from the behaviour. So the first descent only finds those that the others go by.
+    """
+    unknowns = objective.unknowns
+    near = descend(objective, unknowns.start, rounds, on_round)
+    objective.price_along(near)
+    rng = np.random.default_rng(0)
+    others = unknowns.start + _OTHER_START * rng.choice([-1, 1], (starts - 1, len(near)))
+    firsts = [near, *others.clip(unknowns.lowest, unknowns.highest)]
+    ends = [descend(objective, first, rounds, on_round) for first in firsts]
+    return sorted(ends, key=objective.cost)
+
+
+def descend(objective: Objective, first: Floats, rounds: int, on_round: Callable[[], None]) -> Floats:
+    """Return the best point that at most `rounds` steps reach."""
+
+    def at(shift: Floats) -> Floats:
+        on_round()
+        return objective([first + shift])[0]
+
+    unknowns = objective.unknowns
     best = least_squares(
-        lambda point: misses([point])[0], start, slopes, (low, high), x_scale=0.3, xtol=1e-3, max_nfev=rounds
+        at,
+        np.zeros(len(first)),
+        lambda shift: objective.slopes(first + shift),
+        bounds=(unknowns.lowest - first, unknowns.highest - first),
+        method="dogbox",
+        ftol=1e-3,
+        xtol=1e-2,
+        max_nfev=rounds + 1,
     )
-    fitted, spread = changed(scenario, best.x), np.exp(2 * np.sqrt(np.linalg.inv(best.jac.T @ best.jac).diagonal()))
-    values = {key: value for key, value, _ in fitted.walk()}
-    settings = pd.DataFrame(
-        {"key": keys, "start": np.exp(start), "fitted": [values[key] for key in keys], "uncertainty_factor": spread}
-    )
-    runs = run_many([load_scenario(fitted, {"seed": scenario.seed + seeds + n}) for n in range(LAST_RUNS)])
-    return Calibration(
-        fitted, until_year, seeds, settings, _backcast(runs, observed, seen), _provinces(fitted, runs, by_province)
-    )
+    return first + best.x
 
 
-def _ranges(scenario: Scenario, keys: Sequence[str]) -> Floats:
-    """Return each setting's start, lowest and highest value."""
-    known = {key: (value, about.bounds) for key, value, about in scenario.walk()}
-    ranges = []
-    for key in keys:
-        if key not in known or list(keys).count(key) > 1:
-            raise InputError(
-                f"{named('fit')} {key}: an unknown setting, or given twice.{did_you_mean(key, known.keys() - {key})}"
-            )
-        value, bounds = known[key]
-        if not (isinstance(value, float) and bounds and value > 0):
-            raise InputError(
-                f"{named('fit')} {key}: only a single number above zero can be fitted. "
-                f"Give it a start with {named('overrides')}."
-            )
-        ranges.append((value, max(bounds[0], value / _WIDEST_FACTOR), min(bounds[1], value * _WIDEST_FACTOR)))
-    return np.array(ranges).T
+def uncertainty(objective: Objective, point: Floats, rng: np.random.Generator) -> Fitted:
+    """Return the fit with its spread. Where the misses exceed their tolerances, the spread widens as much."""
+    unknowns = objective.unknowns
+    here = objective([point])[0]
+    observations = len(here) - len(point)
+    mean_square = np.square(here[:observations]).sum() / max(observations - len(point), 1)
+    scale = np.where(np.arange(len(here)) < observations, np.sqrt(max(mean_square, 1.0)), 1.0)
+    slopes = objective.slopes(point) / scale[:, None]
+    to_step = np.linalg.pinv(slopes).T
 
+    # Each draw is the fit to data that were shaken by their own error.
+    shaken = rng.standard_normal((DRAWS, len(here)))
+    draws = (point + shaken @ to_step).clip(unknowns.lowest, unknowns.highest)
+    # Settings that make up for each other do so along a curve, which a straight step leaves.
+    if len(point) > 1 and all(member.key in REPLAYABLE for member in unknowns.members):
 
-def _national(runs: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(runs).drop(columns="province").groupby("year").sum() / len(runs)
+        def left_over(points: Floats) -> Floats:
+            return shaken - (objective(list(points)) - here) / scale
 
-
-def _backcast(runs: Sequence[pd.DataFrame], observed: pd.DataFrame, seen: pd.DataFrame) -> pd.DataFrame:
-    model = _national(runs)
-    bass = bass_curve(seen.systems_thousand, model.homes_thousand.max())
-    table = model.drop(columns="homes_thousand").join(observed.add_prefix("observed_"), how="inner")
-    return table.assign(bass_systems_thousand=bass(table.index.to_numpy())).reset_index()
-
-
-def bass_curve(stock: pd.Series, most: float) -> Callable[[Floats], Floats]:
-    """Fit the curve of Bass (1969) to a stock by year, with the model's weights. Its market is at most `most`."""
-
-    def curve(years: Floats, market: float, innovation: float, imitation: float) -> Floats:
-        left = np.exp(-(innovation + imitation) * (years - stock.index[0] + 1))
-        return market * (1 - left) / (1 + imitation / innovation * left)
-
-    def misses(guess: Floats) -> Floats:
-        return ((curve(stock.index.to_numpy(), *guess) - stock) / np.sqrt(stock)).to_numpy()
-
-    most = max(most, 1.01 * stock.max())
-    bounds = ([stock.max(), 1e-6, 0], [most, 1, 2])
-    best = least_squares(misses, [(most + stock.max()) / 2, 0.01, 0.3], bounds=bounds, x_scale=[most, 0.01, 0.1]).x
-    return lambda years: curve(years, *best)
-
-
-def _provinces(scenario: Scenario, runs: Sequence[pd.DataFrame], observed: pd.DataFrame | None) -> pd.DataFrame:
-    """A sample holds whole neighbourhoods, so each province's share with PV is scaled to its real number of homes."""
-    sums = pd.concat(runs).groupby(["year", "province"]).sum()
-    dwellings = shipped_table(scenario.country, "provinces").set_index("province").dwellings
-    table = (
-        (sums.systems_thousand / sums.homes_thousand)
-        .mul(dwellings / 1000, level="province")
-        .to_frame("systems_thousand")
-    )
-    return (table if observed is None else table.join(observed.add_prefix("observed_"), how="inner")).reset_index()
+        left = left_over(draws)
+        for attempt in range(_CORRECTIONS):
+            tried = (draws + left @ to_step / (attempt + 1)).clip(unknowns.lowest, unknowns.highest)
+            left_then = left_over(tried)
+            is_better = np.square(left_then).sum(axis=1) < np.square(left).sum(axis=1)
+            draws[is_better], left[is_better] = tried[is_better], left_then[is_better]
+    return Fitted(point, objective.cost(point), np.linalg.inv(slopes.T @ slopes), draws)

@@ -7,10 +7,12 @@ import numpy as np
 from abm.agents.offers import Offers
 from abm.arrays import Bools, Ints
 from abm.threads import streamed
+from abm.year.choose.attention import buys_without_roof, chance_to_look, noticed_share
 from abm.year.choose.parity_offers import ParityOffers
-from abm.year.choose.payback_offers import PaybackOffers, Steps
+from abm.year.choose.payback_offers import PaybackOffers
 from abm.year.choose.running_costs import Memos
 from abm.year.choose.view import View
+from abm.year.conditions.prompts import Steps
 from abm.year.conditions.stage import Conditions
 
 # Offers are priced in batches, which fit the cache and keep memory from growing with the sample.
@@ -21,35 +23,24 @@ def yearly_offers(now: Conditions, view: View, memos: Memos) -> Iterator[tuple[i
     """Yield the row of each home that reconsiders this year, in order, with its offers."""
     sample = view.sample
     kit = view.state.kit
+    behaviour = now.settings.behaviour
     taken = Steps(pv=kit.pv_kwp > 0, battery=kit.battery_kwh > 0, leaving=~kit.connected)
-    seen = Steps(*map(sample.neighbours.share_with, taken))
-    may_use_balcony = sample.exposure.sunny_balcony & now.settings.balcony.allowed
-    buys_without_roof = may_use_balcony | (~sample.has_roof & (not now.settings.battery.needs_roof))
+    shown = taken._replace(pv=taken.pv * noticed_share(behaviour, sample.has_roof))
+    seen = Steps(*map(sample.neighbours.share_with, shown))
+    without_roof = buys_without_roof(now.settings, sample)
     # Off the grid, a new heat pump or car outgrows the kit.
     outgrown = ~kit.connected & (view.loads.parts > view.last.loads.parts)
     failing = kit.worn | outgrown
-    imitates = sample.homes.owned | buys_without_roof  # landlords do not
-    looks = sample.luck_of_homes("reconsider", now.year) < _chance_to_look(now, taken, seen, imitates)
+    imitates = sample.homes.owned | without_roof  # landlords do not
+    chance = chance_to_look(behaviour, now.prompts, taken, seen, imitates, sample.has_roof)
+    looks = sample.luck_of_homes("reconsider", now.year) < chance
     due = looks | failing
 
-    has_room = sample.has_roof | buys_without_roof | kit.any  # who owns kit is offered to keep it
+    has_room = sample.has_roof | without_roof | kit.any  # who owns kit is offered to keep it
     priced = _priced(now, view, np.flatnonzero(due & has_room), seen, failing, memos)
-    only_to_stay = Offers.only_to_stay(now.settings.behaviour.horizon_years)
+    only_to_stay = Offers.only_to_stay(behaviour.horizon_years)
     for row in np.flatnonzero(due).tolist():
         yield row, next(priced) if has_room[row] else only_to_stay
-
-
-def _chance_to_look(now: Conditions, taken: Steps, seen: Steps, imitates: Bools) -> np.ndarray:
-    """A home is prompted by the step that it has not taken and that most of its neighbours, or of the country, have."""
-    behaviour = now.settings.behaviour
-    stock = now.stock
-    national = Steps(*(count / stock.homes for count in (stock.with_pv, stock.with_battery, stock.disconnected)))
-
-    def furthest_ahead(shares: Steps) -> np.ndarray:
-        return np.max([share * ~own for share, own in zip(shares, taken, strict=True)], axis=0)
-
-    by_neighbours = behaviour.neighbour_pull * furthest_ahead(seen) * imitates
-    return behaviour.reconsider_share + by_neighbours + behaviour.national_pull * furthest_ahead(national)
 
 
 def _priced(now: Conditions, view: View, homes: Ints, seen: Steps, failing: Bools, memos: Memos) -> Iterator[Offers]:
@@ -59,6 +50,10 @@ def _priced(now: Conditions, view: View, homes: Ints, seen: Steps, failing: Bool
         pricing = ParityOffers(now, view, homes)
     else:
         pricing = PaybackOffers(now, view, homes, seen, failing, memos)
-    batches = [slice(first, first + _BATCH_HOMES) for first in range(0, len(homes), _BATCH_HOMES)]
-    for offers, counts in streamed(pricing.of, batches):
+    for offers, counts in streamed(pricing.of, batches_of(homes)):
         yield from offers.split(counts)
+
+
+def batches_of(homes: Ints) -> list[slice]:
+    """Return the parts of some homes that are priced at once."""
+    return [slice(first, first + _BATCH_HOMES) for first in range(0, len(homes), _BATCH_HOMES)]

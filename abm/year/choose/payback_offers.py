@@ -1,28 +1,25 @@
 """The offers of the payback rule: every candidate system, valued against staying as it is."""
 
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.agents.offers import Offers, Purchase
-from abm.arrays import Bools, Floats, Ints
+from abm.arrays import Bools, Floats, Ints, ratio
 from abm.economics.appraisal import annuity_years, loan_gift_share, npv_eur, payback_years
 from abm.state.commons import ISLAND
 from abm.technologies import EQUIPMENT
+from abm.technologies.battery import BATTERY
 from abm.technologies.equipment import Equipment
 from abm.year.choose.candidates import Candidates, candidates
 from abm.year.choose.running_costs import Memos, Running, RunningCosts
 from abm.year.choose.view import View
+from abm.year.conditions.prompts import Steps
 from abm.year.conditions.stage import Conditions
 
-
-class Steps(NamedTuple):
-    """One thing for each of the steps that neighbours can see."""
-
-    pv: Any
-    battery: Any
-    leaving: Any
+# Enthusiasm stretches to a battery of the usual size. German ones have averaged 7 to 9 kWh since 2013.
+_USUAL_BATTERY_KWH = 10.0
 
 
 class _KitCosts(NamedTuple):
@@ -32,7 +29,25 @@ class _KitCosts(NamedTuple):
     support_eur: Floats  # grants, and the worth of a cheap loan
     cash_eur: Floats  # what neither a grant nor that loan covers
     upkeep_eur: Floats
-    renewal_eur: Floats  # to keep it in service until the horizon
+
+
+class _Flows(NamedTuple):
+    """The candidates' money before any discounting, as [home, candidate]."""
+
+    options: Candidates
+    running: Running
+    costs: dict[str, _KitCosts]
+    outlay_eur: Floats
+    cash_eur: Floats
+    savings_eur: Floats  # [home, candidate, year]
+    first_battery_share: Floats  # the part of the battery's price that an enthusiast may overlook
+
+
+class Values(NamedTuple):
+    """The fields of `Offers` that depend on the discount rate."""
+
+    npv_eur: Floats
+    first_battery_cost_eur: Floats
 
 
 class PaybackOffers:
@@ -49,6 +64,18 @@ class PaybackOffers:
 
     def of(self, batch: slice) -> tuple[Offers, Ints]:
         """Return these homes' offers end to end, and how many each has."""
+        return self._offers(self._homes[batch], self._flows(batch))
+
+    def at_rates(self, batch: slice, rates: Floats) -> tuple[Offers, Ints, Values]:
+        """Return the same, with what the offers would be worth at each of some discount rates, as [offer, rate]."""
+        homes = self._homes[batch]
+        flows = self._flows(batch)
+        offered = self._offered(homes, flows.options, flows.running)
+        by_rate = [self._values(homes, flows, rate) for rate in rates]
+        values = Values(*(np.stack(field, axis=-1)[offered] for field in zip(*by_rate, strict=True)))
+        return *self._offers(homes, flows), values
+
+    def _flows(self, batch: slice) -> _Flows:
         now = self._now
         sample = self._view.sample
         kit = self._view.state.kit
@@ -62,16 +89,38 @@ class PaybackOffers:
         was_connected = kit.connected[homes, None]
         fees_eur = now.connection_fee_eur(was_connected, options.connected)
         fees_eur += now.exit_fee_eur(was_connected, options.connected)
-        outlay_eur = all_kit.price_eur - all_kit.support_eur + fees_eur
-        savings_eur = self._savings_eur(homes, options, running, all_kit.upkeep_eur)
-        rate = sample.residents.investors.discount_rate[homes, None]
-        value_eur = npv_eur(_extra(outlay_eur + all_kit.renewal_eur), savings_eur, rate)
-        drawn_share = running.drawn_kwh / self._demand_kwh[homes, None]
+        return _Flows(
+            options=options,
+            running=running,
+            costs=costs,
+            outlay_eur=all_kit.price_eur - all_kit.support_eur + fees_eur,
+            cash_eur=all_kit.cash_eur + fees_eur,
+            savings_eur=self._savings_eur(homes, options, running, all_kit.upkeep_eur),
+            first_battery_share=self._first_battery_share(homes, options, costs["battery"].price_eur),
+        )
 
-        offered = self._offered(homes, options, running)
+    def _values(self, homes: Ints, flows: _Flows, rate: Floats) -> Values:
+        renewal_eur = {kind.name: self._renewal_eur(kind, homes, flows.options, rate) for kind in EQUIPMENT}
+        battery = flows.costs["battery"]
+        battery_eur = battery.price_eur - battery.support_eur + renewal_eur["battery"]
+        present_cost_eur = flows.outlay_eur + reduce(np.add, renewal_eur.values())
+        return Values(
+            npv_eur=npv_eur(_extra(present_cost_eur), flows.savings_eur, rate),
+            first_battery_cost_eur=flows.first_battery_share * np.maximum(battery_eur, 0),
+        )
+
+    def _offers(self, homes: Ints, flows: _Flows) -> tuple[Offers, Ints]:
+        kit = self._view.state.kit
+        options = flows.options
+        rate = self._view.sample.residents.investors.discount_rate[homes, None]
+        values = self._values(homes, flows, rate)
+        drawn_share = flows.running.drawn_kwh / self._demand_kwh[homes, None]
+        battery = flows.costs["battery"]
+
+        offered = self._offered(homes, options, flows.running)
         counts = offered.sum(axis=1)
-        investment_eur = _extra(outlay_eur)[offered]
-        savings_eur = savings_eur[offered]
+        investment_eur = _extra(flows.outlay_eur)[offered]
+        savings_eur = flows.savings_eur[offered]
         purchases = {
             name: Purchase(
                 before=kit.devices[name].size[homes].repeat(counts),
@@ -80,22 +129,31 @@ class PaybackOffers:
                 price_eur=cost.price_eur[offered],
                 support_eur=cost.support_eur[offered],
             )
-            for name, cost in costs.items()
+            for name, cost in flows.costs.items()
         }
         offers = Offers.of(
             purchases,
-            was_connected=was_connected.repeat(counts),
+            was_connected=kit.connected[homes].repeat(counts),
             connected=options.connected[offered],
             investment_eur=investment_eur,
-            cash_eur=_extra(all_kit.cash_eur + fees_eur)[offered],
+            cash_eur=_extra(flows.cash_eur)[offered],
             savings_eur=savings_eur,
-            npv_eur=value_eur[offered],
+            npv_eur=values.npv_eur[offered],
             payback_years=payback_years(investment_eur, savings_eur),
             self_sufficiency_share=1 - np.minimum(drawn_share[offered], 1),
             neighbour_share=self._neighbour_share(homes, options)[offered],
-            annuity_years=annuity_years(rate, now.settings.behaviour.horizon_years).repeat(counts),
+            annuity_years=annuity_years(rate, self._now.settings.behaviour.horizon_years).repeat(counts),
+            first_battery_eur=(flows.first_battery_share * (battery.price_eur - battery.support_eur))[offered],
+            first_battery_cost_eur=values.first_battery_cost_eur[offered],
         )
         return offers, counts
+
+    def _first_battery_share(self, homes: Ints, options: Candidates, price_eur: Floats) -> Floats:
+        """A battery that follows a worn one counts as a first one too."""
+        has_rooftop_pv = (options.size["pv"] > 0) & self._view.sample.has_roof[homes, None]
+        is_first = has_rooftop_pv & options.connected & (options.kept["battery"] == 0)
+        usual_eur = BATTERY.cost(self._now.settings, self._now.year).price_eur(_USUAL_BATTERY_KWH)
+        return is_first * ratio(np.minimum(price_eur, usual_eur), price_eur)
 
     def _kit_costs(self, kind: Equipment, homes: Ints, options: Candidates) -> _KitCosts:
         settings = self._now.settings
@@ -113,20 +171,24 @@ class PaybackOffers:
         lent_eur = lent_share * (price_eur - granted_eur)
         gift_share = loan_gift_share(support.loan_rate, support.market_rate, support.loan_years)
 
-        devices = self._view.state.kit.devices[kind.name]
-        size = options.size[kind.name]
         return _KitCosts(
             price_eur=price_eur,
             support_eur=granted_eur + lent_eur * gift_share,
             cash_eur=price_eur - granted_eur - lent_eur,
-            upkeep_eur=cost.upkeep_eur(size),
-            renewal_eur=cost.renewal_eur(
-                size,
-                years_left=devices.years_left(homes[:, None], options.kept[kind.name], bought),
-                life_years=devices.life_years[homes, None],
-                rate=sample.residents.investors.discount_rate[homes, None],
-                horizon=settings.behaviour.horizon_years,
-            ),
+            upkeep_eur=cost.upkeep_eur(options.size[kind.name]),
+        )
+
+    def _renewal_eur(self, kind: Equipment, homes: Ints, options: Candidates, rate: Floats) -> Floats:
+        """Return the present cost of keeping each candidate's kit of one technology in service until the horizon."""
+        settings = self._now.settings
+        cost = kind.cost(settings, self._now.year, self._view.sample.has_roof[homes, None])
+        devices = self._view.state.kit.devices[kind.name]
+        return cost.renewal_eur(
+            options.size[kind.name],
+            years_left=devices.years_left(homes[:, None], options.kept[kind.name], options.bought[kind.name]),
+            life_years=devices.life_years[homes, None],
+            rate=rate,
+            horizon=settings.behaviour.horizon_years,
         )
 
     def _savings_eur(self, homes: Ints, options: Candidates, running: Running, upkeep_eur: Floats) -> Floats:
@@ -140,6 +202,9 @@ class PaybackOffers:
         savings_eur = running.cost_eur[:, :1] - running.cost_eur
         savings_eur *= np.where(own_kit, 1.0, self._now.settings.landlords.rent_share)[..., None]
         savings_eur -= _extra(upkeep_eur - reserve_eur)[..., None]
+        if fade_share := self._now.settings.reserve.expected_fade_share:
+            gone_share = 1 - (1 - fade_share) ** np.arange(savings_eur.shape[-1])
+            savings_eur -= _extra(reserve_eur)[..., None] * gone_share
         return savings_eur
 
     def _offered(self, homes: Ints, options: Candidates, running: Running) -> Bools:

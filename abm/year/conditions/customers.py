@@ -24,7 +24,7 @@ class Customers(NamedTuple):
     social: Any = False
 
     @classmethod
-    def plain(cls, supplier: Any, mode: Any, year: int) -> "Customers":
+    def plain(cls, supplier: Any, mode: Any, year: Any) -> "Customers":
         """Return meters on fixed prices, and on the terms for new PV."""
         return cls(supplier, mode, first_pv_year=year, later_pv_year=year)
 

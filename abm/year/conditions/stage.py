@@ -14,7 +14,9 @@ from abm.scenario.timeline import Timeline
 from abm.state.nation import State
 from abm.state.totals import Stock
 from abm.year.conditions.markets import Markets
+from abm.year.conditions.prompts import Prompts, coming_cut_share, national_shares
 from abm.year.conditions.rules import Rules
+from abm.year.conditions.shocks import expected_supply
 from abm.year.conditions.tariffs import Quote, Tariffs
 from abm.year.conditions.terms import mean_terms, most_netted
 
@@ -27,6 +29,7 @@ class Conditions(Rules):
     billed: Tariffs  # what they pay. The two differ only where `spiral` opens the loop
     plain: Tariffs  # the same with the network tariff that has no feedback, for the counterfactual
     stock: Stock  # before anyone chooses
+    prompts: Prompts
     reserve_eur_per_kwh: float  # with that stock
     heat_pump_hurdle_eur: float
 
@@ -37,23 +40,33 @@ def conditions(
     """Return those of the year that is simulated next. Households go by the `faced` prices, if any are given."""
     rules = Rules(state.year, timeline)
     behaviour = rules.settings.behaviour
-    level_from = max(behaviour.foresight_years, behaviour.trend_years)
+    level_from = max(behaviour.foresight_years, behaviour.trend_years, (behaviour.shock_years or -1) + 1)
     quotes = [_quote(rules, state, setters, ahead) for ahead in range(level_from + 1)]
     plain_quotes = [
         quote._replace(network=_network_quote(rules, state, setters.dso, ahead, quote.settings, plain=True))
         for ahead, quote in enumerate(quotes)
     ]
     tariffs = Tariffs(rules, quotes)
+    faced_tariffs = Tariffs(rules, faced) if faced else tariffs
     return Conditions(
         year=rules.year,
         timeline=timeline,
-        tariffs=Tariffs(rules, faced) if faced else tariffs,
+        tariffs=faced_tariffs,
         billed=tariffs,
         plain=Tariffs(rules, plain_quotes),
         stock=state.stock,
+        prompts=_prompts(rules, state, faced_tariffs),
         reserve_eur_per_kwh=markets.reserve_eur_per_kwh(rules, state.stock),
         heat_pump_hurdle_eur=markets.heat_pump_hurdles_eur.get(rules.year, inf),
     )
+
+
+def _prompts(rules: Rules, state: State, tariffs: Tariffs) -> Prompts:
+    behaviour = rules.settings.behaviour
+    taken = national_shares(state.stock, behaviour.balcony_weight)
+    year_before = national_shares(state.earlier_stock, behaviour.balcony_weight) if state.earlier_stock else None
+    cut_share = coming_cut_share(rules, tariffs) if behaviour.rush else 0.0
+    return Prompts.of(taken, year_before, rules.settings.start, cut_share)
 
 
 def _quote(rules: Rules, state: State, setters: PriceSetters, years_ahead: int) -> Quote:
@@ -68,7 +81,8 @@ def _quote(rules: Rules, state: State, setters: PriceSetters, years_ahead: int) 
 
     by_pv_year = state.priced_on(feedback.supply).volumes.by_pv_year
     netted_share = mean_terms(rules, by_pv_year, years_ahead).net_metering_share
-    supply = [supplier.quote(settings, year, netted_share) for supplier in setters.suppliers]
+    expected = expected_supply(rules, years_ahead)
+    supply = [supplier.quote(settings, year, netted_share, expected) for supplier in setters.suppliers]
     return Quote(
         settings=settings,
         rules_year=year,

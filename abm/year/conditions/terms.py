@@ -87,7 +87,7 @@ def _terms_of(timeline: Timeline, since: int, now: int, years_ahead: int) -> PvT
         return pay.at(since) * running_share * real_share
 
     # What the state grants is that of the year of installation, whatever came after.
-    then = timeline.at(since) if since >= timeline.scenario.start_year else timeline.scenario
+    then = timeline.at(since, known_in=min(since, now)) if since >= timeline.scenario.start_year else timeline.scenario
     export = then.export
     support = then.support
     tariff_eur_per_kwh = granted(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.agents.community import Motion
 from abm.agents.offers import STEP_FIELDS, Decision
-from abm.agents.rules import felt_extras
+from abm.agents.weighing import felt_extras
 from abm.results.indicators import indicator_sums
 from abm.sample.sample import Sample
 from abm.state.block import BlockState
@@ -78,8 +78,9 @@ def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> 
     def numbers(field: str, prefix: str) -> dict[str, Any]:
         values = chain.from_iterable(getattr(decision, field) for decision in decisions)
         steps = dict(zip(STEP_FIELDS, np.fromiter(values, float).reshape(-1, len(STEP_FIELDS)).T, strict=True))
+        overlooked_share = investors.battery_discount[rows]
         neighbours_eur, yearly_independence_eur = felt_extras(
-            steps["investment_eur"],
+            steps["investment_eur"] - overlooked_share * steps["first_battery_eur"],
             steps["neighbour_share"],
             steps["self_sufficiency_share"] - staying_share,
             investors.neighbour_discount[rows],
@@ -90,6 +91,7 @@ def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> 
         columns["cash_eur"] = steps["cash_eur"].astype(np.float32)
         columns["independence_eur"] = (yearly_independence_eur * steps["annuity_years"]).astype(np.float32)
         columns["neighbours_eur"] = neighbours_eur.astype(np.float32)
+        columns["enthusiasm_eur"] = (overlooked_share * steps["first_battery_cost_eur"]).astype(np.float32)
         return {prefix + column: values for column, values in columns.items()}
 
     table = {

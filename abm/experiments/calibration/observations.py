@@ -1,0 +1,61 @@
+"""The observations that a user gives, or that come with a country."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from abm.errors import InputError, did_you_mean, warn
+from abm.experiments.arguments import named
+from abm.inputs.observed import read_observed
+from abm.inputs.tables import country_file, shipped_table
+from abm.scenario.settings import Scenario
+
+Observations: TypeAlias = str | Path | pd.DataFrame
+
+
+def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Observations] | None) -> list[pd.DataFrame]:
+    """Return each scenario's series, within its years. By default they are its country's own."""
+    if given is None:
+        given = [country_file(scenario.country, "pv_history.csv") for scenario in scenarios]
+    sources = list(given) if isinstance(given, list | tuple) else [given]
+    if len(sources) != len(scenarios):
+        raise InputError(
+            f"{named('observed')} takes one table for each of the {len(scenarios)} scenarios, in their order; "
+            f"got {len(sources)}."
+        )
+    tables = [_read(source, "observed") for source in sources]
+    within = [table[table.index.isin(scenario.years)] for table, scenario in zip(tables, scenarios, strict=True)]
+    for table, scenario in zip(within, scenarios, strict=True):
+        if table.empty:
+            raise InputError(
+                f"'{scenario.name}' runs from {scenario.start_year} to {scenario.end_year}, and no year of those is "
+                f"observed. Give a history, such as nl-history, or your own series with {named('observed')}."
+            )
+    return [table.dropna(axis=1, how="all") for table in within]
+
+
+def by_province(given: Observations, country: str) -> pd.DataFrame:
+    """Return homes with PV by year and province."""
+    observed = _read(given, "provinces", by_province=True)
+    known = shipped_table(country, "provinces").province.tolist()
+    for name in observed.index.unique("province").difference(known):
+        warn(f"provinces: the country has no '{name}', so its rows are left out.{did_you_mean(name, known)}")
+    return observed
+
+
+def _read(observations: object, argument: str, by_province: bool = False) -> pd.DataFrame:
+    """Read a file or a table. A table goes through a file, so that one reader checks both."""
+    if isinstance(observations, str | Path):
+        return read_observed(Path(observations), by_province)
+    if not isinstance(observations, pd.DataFrame):
+        raise InputError(f"{named(argument)} must be a file or a data frame, got a {type(observations).__name__}.")
+    with tempfile.TemporaryDirectory(prefix="gridspiral-") as scratch:
+        file = Path(scratch) / "observed.csv"
+        observations.to_csv(file, index=any(observations.index.names))
+        try:
+            return read_observed(file, by_province)
+        except InputError as error:
+            raise InputError(str(error).replace(str(file), named(argument))) from None
