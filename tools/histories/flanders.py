@@ -1,5 +1,7 @@
 """Flanders from 2009 to 2025. [R] marks recalled figures."""
 
+import numpy as np
+
 from abm.arrays import Floats
 from abm.scenario.writing import toml_value
 from tools.histories import de, nl
@@ -15,6 +17,9 @@ ALL_IN = (
     *(28.8, 28.5, 27.47, 28.48, 39.63, 40.64, 33.34, 35.35),
 )
 QUOTED_KWH = 3500
+# For a new contract, VREG's yearly bill was 3,256 EUR in September 2022 and 2,011 in December (Het Nieuwsblad).
+# No mean was found, so December's stands for the year. The other years have no figure, and so no premium.
+NEW_CONTRACT_ALL_IN = {2022: 57.5}
 # Means over the year. It was 6 % from April 2014 to August 2015, and has been since March 2022 [R].
 VAT_SHARE = {2013: 0.21, 2014: 0.0975, 2015: 0.11, 2016: 0.21, 2021: 0.21, 2022: 0.085, 2023: 0.06}
 # The parts of that price are without VAT. Those of 2025 are from Eneco Belgium's tariff card, and supply is the rest.
@@ -96,6 +101,7 @@ other_pv_gwp = {{2015 = 0.5, 2020 = 8.5, 2024 = 23.5}}  # assumption: the Dutch 
 [supply]
 known_years = 17
 known_price_eur_per_kwh = {supply}
+new_contract_premium_eur_per_kwh = {new_contract}
 known_feed_in_charge_eur_per_kwh = 0
 feed_in_charge_share = 0
 fixed_eur = {supply_fixed}
@@ -189,7 +195,9 @@ def _bill_tables(to_real: Floats) -> dict[str, str]:
     tax_eur_per_kwh = to_real * between(YEARS, LEVIES) / 100
     before_vat_eur_per_kwh = to_real * ALL_IN / 100 / (1 + vat_share)
     fixed_eur_per_kwh = (standing_eur + SUPPLY_FIXED_EUR) / QUOTED_KWH
+    new_contract = [NEW_CONTRACT_ALL_IN.get(year, running) for year, running in zip(YEARS, ALL_IN, strict=True)]
     real = {
+        "new_contract": to_real * np.subtract(new_contract, ALL_IN) / 100 / (1 + vat_share),
         "supply": before_vat_eur_per_kwh - network_eur_per_kwh - tax_eur_per_kwh - fixed_eur_per_kwh,
         "export_pay": to_real * between(YEARS, EXPORT_PAY) / 100 / (1 + vat_share),  # the bill adds VAT to it
         "network": cost_eur,
