@@ -80,8 +80,8 @@ def ranking_findings(result: RankingTables) -> list[Finding]:
         ),
         Finding(
             f"{WORDINGS['pv_share'].write(whole.pv_share)} of homes have PV in {year}.",
-            f"The most are in {_leaders(result, 'pv_share')}. Of all homes, {overall('heat_pump_share')} have gained a "
-            f"heat pump and {overall('car_share')} a car to charge.",
+            f"With what they had at the start, the most are in {_leaders(result, 'pv_share')}. Of all homes, "
+            f"{overall('heat_pump_share')} have gained a heat pump and {overall('car_share')} a car to charge.",
         ),
         Finding(
             f"{percent(whole.energy_poverty_share).capitalize()} of homes are energy poor.",
