@@ -26,7 +26,7 @@ class _Provincial(SparseRow):
 def read_observed(path: Path, by_province: bool = False) -> pd.DataFrame:
     """Return homes with rooftop PV at the end of each year, and any other series in the file: NaN where it is blank."""
     row, keys = (_Provincial, ["year", "province"]) if by_province else (_National, ["year"])
-    table = known_columns(path, read_table(path, row), row, notes=["mark"]).dropna(axis=1, how="all")
+    table = known_columns(path, read_table(path, row), row, notes=["mark", "basis"]).dropna(axis=1, how="all")
     if table.duplicated(keys).any():
         twice = ", ".join(map(str, table.loc[table.duplicated(keys), keys].iloc[0]))
         raise InputError(f"{path}: {twice} stands twice. Keep one row.")

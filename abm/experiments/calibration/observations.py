@@ -1,6 +1,6 @@
 """The observations that a user gives, or that come with a country."""
 
-import tempfile
+from functools import partial
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.errors import InputError, did_you_mean, warn
 from abm.experiments.arguments import named
+from abm.experiments.given_table import read_given
 from abm.inputs.observed import read_observed
 from abm.inputs.tables import country_file, shipped_table
 from abm.scenario.settings import Scenario
@@ -26,7 +27,7 @@ def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Obser
             f"{named('observed')} takes one table for each of the {len(scenarios)} scenarios, in their order; "
             f"got {len(sources)}."
         )
-    tables = [_read(source, "observed") for source in sources]
+    tables = [read_given(source, "observed", read_observed) for source in sources]
     within = [table[table.index.isin(scenario.years)] for table, scenario in zip(tables, scenarios, strict=True)]
     for table, scenario in zip(within, scenarios, strict=True):
         if table.empty:
@@ -39,23 +40,8 @@ def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Obser
 
 def by_province(given: Observations, country: str) -> pd.DataFrame:
     """Return homes with PV by year and province."""
-    observed = _read(given, "provinces", by_province=True)
+    observed = read_given(given, "provinces", partial(read_observed, by_province=True))
     known = shipped_table(country, "provinces").province.tolist()
     for name in observed.index.unique("province").difference(known):
         warn(f"provinces: the country has no '{name}', so its rows are left out.{did_you_mean(name, known)}")
     return observed
-
-
-def _read(observations: object, argument: str, by_province: bool = False) -> pd.DataFrame:
-    """Read a file or a table. A table goes through a file, so that one reader checks both."""
-    if isinstance(observations, str | Path):
-        return read_observed(Path(observations), by_province)
-    if not isinstance(observations, pd.DataFrame):
-        raise InputError(f"{named(argument)} must be a file or a data frame, got a {type(observations).__name__}.")
-    with tempfile.TemporaryDirectory(prefix="gridspiral-") as scratch:
-        file = Path(scratch) / "observed.csv"
-        observations.to_csv(file, index=any(observations.index.names))
-        try:
-            return read_observed(file, by_province)
-        except InputError as error:
-            raise InputError(str(error).replace(str(file), named(argument))) from None
