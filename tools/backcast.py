@@ -1,10 +1,13 @@
-"""Make the test of docs/backcast.md: fit the Netherlands and Germany to 2020, and score the later years and Flanders.
+"""Make the tables and figures of docs/backcast.md.
 
-Run it from the project's root: python -m tools.backcast OUT_FOLDER [--data DATA_FOLDER]
+The test fits the Netherlands and Germany to 2020, and scores the later years and Flanders.
+The refit takes all Dutch and German years, and gives data/behaviour_draws.csv.
+Run it from the project's root: python -m tools.backcast OUT_FOLDER [--only test|refit] [--data DATA_FOLDER]
 With DATA_FOLDER/cbs/85005NED_full_data.csv.gz, CBS's table by province, the Dutch provinces are scored too.
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -21,8 +24,19 @@ FITTED = ("nl-history", "de-history")
 UNSEEN = "flanders-history"
 APART = ("behaviour.patience", "behaviour.budget_income_share")
 LAST_FITTED_YEAR = 2020
-# The shipped histories hold the refit on all years. What only later years can tell of is switched off here.
-UNINFORMED = {"behaviour.balcony_weight": 1}
+# The test as it was set down beforehand: the settings that it fits, from these starts, and what it leaves off.
+TEST_STARTS = {
+    "behaviour.reconsider_share": 0.03,
+    "behaviour.neighbour_pull": 0.38,
+    "behaviour.national_pull": 0.38,
+    "behaviour.sales_pull": 3.0,
+    "behaviour.rush": 2.0,
+    "behaviour.patience": 1.0,
+    "behaviour.budget_income_share": 0.25,
+    "behaviour.enthusiast_share": 0.16,
+    "behaviour.enthusiast_discount": 0.8,
+}
+TEST_OFF = {"behaviour.balcony_weight": 1.0, "behaviour.alarm": 0.0, "behaviour.rush_cut_share": 1.0}
 HOUSEHOLDS = 30_000
 
 # A year's new PV homes, over those of an earlier year.
@@ -62,8 +76,9 @@ def flemish_pv(result: abm.Calibration) -> pd.DataFrame:
 
 
 def scores(result: abm.Calibration) -> pd.DataFrame:
-    """Return each test's figure for the model, for a Bass curve and as observed."""
-    dutch, german = (result.errors(held_out=True, scenario=name) for name in FITTED)
+    """Return each test's figure for the model, for a Bass curve and as observed. Errors are of 2021 to 2025."""
+    later = replace(result, until_year=LAST_FITTED_YEAR)
+    dutch, german = (later.errors(held_out=True, scenario=name) for name in FITTED)
     errors = {
         "Dutch PV: error in the stock": (dutch["homes"], dutch["bass"]),
         "Dutch PV: error in the additions": (dutch["added"], dutch["bass_added"]),
@@ -106,29 +121,34 @@ def figure(result: abm.Calibration) -> Figure:
 
 
 def main() -> None:
-    """Fit and score. The folder gets the calibration, and beside it stand the scores and the figure."""
+    """Fit and score. Each part's folder gets its calibration, and beside that the scores and the figure."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
+    parser.add_argument("--only", choices=["test", "refit"])
     parser.add_argument("--data", type=Path)
     parser.add_argument("--households", type=int, default=HOUSEHOLDS)
     given = parser.parse_args()
-    result = abm.calibrate(
-        FITTED,
-        UNINFORMED | {"households": given.households},
-        provinces=provincial_systems(given.data) if given.data else None,
-        apart=APART,
-        check=UNSEEN,
-        until_year=LAST_FITTED_YEAR,
-        rounds=20,
-        starts=2,
-        workers=None,
-    )
-    result.save(given.out / "calibration")
-    table = scores(result)
-    table.to_csv(given.out / "scores.csv")
-    with styled():
-        figure(result).savefig(given.out / "backcast.png", dpi=100)
-    print(table.to_string())
+    for part in [given.only] if given.only else ["test", "refit"]:
+        is_test = part == "test"
+        result = abm.calibrate(
+            FITTED,
+            {"households": given.households} | (TEST_STARTS | TEST_OFF if is_test else {}),
+            provinces=provincial_systems(given.data) if given.data else None,
+            fit=list(TEST_STARTS) if is_test else None,
+            apart=APART,
+            check=UNSEEN,
+            until_year=LAST_FITTED_YEAR if is_test else None,
+            rounds=20,
+            starts=2,
+            workers=None,
+        )
+        folder = given.out / part
+        result.save(folder / "calibration")
+        table = scores(result)
+        table.to_csv(folder / "scores.csv")
+        with styled():
+            figure(result).savefig(folder / "backcast.png", dpi=100)
+        print(f"The {part}:", table.to_string(), sep="\n")
 
 
 if __name__ == "__main__":

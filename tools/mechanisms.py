@@ -1,6 +1,6 @@
 """Find what each mechanism earns: the cost of the fit with all of them, and with each left out in turn.
 
-Run it from the project's root: python -m tools.mechanisms [LAST_FITTED_YEAR]
+Run it from the project's root: python -m tools.mechanisms test|refit
 """
 
 import sys
@@ -12,21 +12,23 @@ import abm
 from abm.experiments.behaviour_draws import unbounded
 from abm.experiments.calibration import observations
 from abm.experiments.calibration.fit import History, Objective, descend, fit
-from abm.experiments.calibration.unknowns import Unknowns, usual_starts
-from tools.backcast import APART, FITTED, LAST_FITTED_YEAR, UNINFORMED
+from abm.experiments.calibration.unknowns import PRIORS, Unknowns, usual_starts
+from tools.backcast import APART, FITTED, LAST_FITTED_YEAR, TEST_OFF, TEST_STARTS
 
-_OFF = dict.fromkeys(["behaviour.sales_pull", "behaviour.rush", "behaviour.enthusiast_share"], 0) | UNINFORMED
+_MECHANISMS = ("national_pull", "sales_pull", "rush", "enthusiast_share", "alarm")
+_OFF = {f"behaviour.{name}": 0.0 for name in _MECHANISMS} | {"behaviour.balcony_weight": 1.0}
 _POPULATIONS = 100
 _ROUNDS = 15
 
 
 def main() -> None:
     """Print the costs."""
-    until_year = int(sys.argv[1]) if sys.argv[1:] else LAST_FITTED_YEAR
-    scenarios = [abm.load_scenario(name, _OFF) for name in FITTED]
+    is_test = {"test": True, "refit": False}[sys.argv[1]]
+    until_year = LAST_FITTED_YEAR if is_test else None
+    scenarios = [abm.load_scenario(name, _OFF | (TEST_OFF if is_test else {})) for name in FITTED]
     series = observations.national(scenarios, None)
     histories = [History.until(until_year, *each) for each in zip(scenarios, series, strict=True)]
-    starts = usual_starts({column for history in histories for column in history.observed})
+    starts = TEST_STARTS if is_test else usual_starts(PRIORS)
     whole = Objective(histories, Unknowns.of(scenarios, starts, APART), _POPULATIONS)
     (best,) = fit(whole, _ROUNDS, starts=1, on_round=lambda: None)
     print(f"all: {whole.cost(best):.1f}", flush=True)

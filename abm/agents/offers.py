@@ -27,7 +27,7 @@ STEP_FIELDS = (
     *(f"{kind.name}_price_eur" for kind in EQUIPMENT),
     *(f"{kind.name}_support_eur" for kind in EQUIPMENT),
     *("cash_eur", "self_sufficiency_share", "neighbour_share", "annuity_years"),
-    *("first_battery_eur", "first_battery_cost_eur"),
+    *("first_battery_eur", "first_battery_cost_eur", "alarm_share"),
 )
 # One offer in plain numbers, such as `pv_kwp`, `bought_pv_kwp` and `pv_price_eur`. It is flat, as a run makes millions.
 Step = namedtuple("Step", STEP_FIELDS)  # type: ignore[misc]
@@ -73,6 +73,8 @@ class Offers:
     first_battery_eur, first_battery_cost_eur
         What a first battery for the home's own rooftop PV adds to the investment, and its present cost with renewals.
         Both are zero off the grid, and cover at most 10 kWh.
+    alarm_share
+        The part of the investment that a price shock makes a household overlook. It is zero for a landlord.
 
     Examples
     --------
@@ -100,6 +102,7 @@ class Offers:
     annuity_years: Floats
     first_battery_eur: Floats
     first_battery_cost_eur: Floats
+    alarm_share: Floats
     _steps: Floats  # [offer, field of `Step`]
     _actions: Ints  # in `ACTIONS`
 
@@ -134,7 +137,7 @@ class Offers:
             savings_eur=np.zeros((1, horizon_years)),
             **dict.fromkeys(("investment_eur", "cash_eur", "npv_eur", "payback_years"), zero),
             **dict.fromkeys(("self_sufficiency_share", "neighbour_share", "annuity_years"), zero),
-            **dict.fromkeys(("first_battery_eur", "first_battery_cost_eur"), zero),
+            **dict.fromkeys(("first_battery_eur", "first_battery_cost_eur", "alarm_share"), zero),
         )
 
     def __len__(self) -> int:

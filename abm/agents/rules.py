@@ -34,7 +34,7 @@ class PaybackRule:
     """The default rule: take the offer of the highest felt value that fits the budget and pays back soon enough.
 
     Felt value is the NPV, plus the worth of more independence, plus a discount on what neighbours have done, plus
-    what an enthusiast overlooks of a first battery's cost.
+    what an enthusiast overlooks of a first battery's cost. In a price shock, all kit feels cheaper.
 
     Examples
     --------
@@ -63,6 +63,7 @@ class PaybackRule:
             offers.first_battery_eur,
             offers.first_battery_cost_eur,
             offers.annuity_years.item(0),
+            offers.alarm_share.item(0),
             own.neighbour_discount,
             own.independence_eur,
             own.battery_discount,

@@ -94,7 +94,7 @@ class Supplier(Member):
         """Return the fixed prices under some year's rules, with today's wholesale prices and volumes."""
         year = self._state.year
         # A published price is expected to stay or to fade, unless the next ones will be worked out.
-        stays_published = _are_published(settings, year) and settings.supply.known_years > 1
+        stays_published = follows_published_series(settings, year)
         if stays_published and expected:
             sell_eur_per_kwh = self._tariff.sell_eur_per_kwh * expected.wholesale_factor
             tariff = replace(self._tariff, sell_eur_per_kwh=sell_eur_per_kwh)
@@ -108,6 +108,11 @@ class Supplier(Member):
     @property
     def _tariff(self) -> SupplyTariff:
         return self._state.supply[self._state.year, self.number]
+
+
+def follows_published_series(settings: Scenario, year: int) -> bool:
+    """Tell whether a year's supply price is one of several that are given, as in a history."""
+    return _are_published(settings, year) and settings.supply.known_years > 1
 
 
 def _are_published(settings: Scenario, year: int) -> bool:

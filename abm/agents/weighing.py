@@ -16,10 +16,19 @@ _WORTHWHILE_EUR = 0.01
 
 @register_jitable
 def felt_extras(
-    investment_eur: Any, neighbour_share: Any, gained_share: Any, neighbour_discount: Any, independence_eur: Any
-) -> tuple[Any, Any]:
-    """Return how much cheaper neighbours make a step feel, and the yearly worth of the self-sufficiency it gains."""
-    return neighbour_discount * neighbour_share * investment_eur, independence_eur * gained_share
+    outlay_eur: Any,
+    alarm_share: Any,
+    neighbour_share: Any,
+    gained_share: Any,
+    neighbour_discount: Any,
+    independence_eur: Any,
+) -> tuple[Any, Any, Any]:
+    """Return how much cheaper a price shock and the neighbours make a step feel, and what independence it gains a year.
+
+    The outlay is what is left after all that an enthusiast overlooks.
+    """
+    alarm_eur = alarm_share * outlay_eur
+    return alarm_eur, neighbour_discount * neighbour_share * (outlay_eur - alarm_eur), independence_eur * gained_share
 
 
 @kernel()
@@ -33,6 +42,7 @@ def weigh(
     first_battery_eur: Floats,
     first_battery_cost_eur: Floats,
     annuity_years: float,
+    alarm_share: float,
     neighbour_discount: float,
     independence_eur: float,
     battery_discount: float,
@@ -46,9 +56,10 @@ def weigh(
     for offer in range(1, len(npv_eur)):
         counted_eur = investment_eur[offer] - battery_discount * first_battery_eur[offer]
         gained_share = self_sufficiency_share[offer] - self_sufficiency_share[0]
-        discount_eur, freedom_eur = felt_extras(
-            counted_eur, neighbour_share[offer], gained_share, neighbour_discount, independence_eur
+        alarm_eur, neighbours_eur, freedom_eur = felt_extras(
+            counted_eur, alarm_share, neighbour_share[offer], gained_share, neighbour_discount, independence_eur
         )
+        discount_eur = alarm_eur + neighbours_eur
         value_eur = npv_eur[offer] + discount_eur + freedom_eur * annuity_years
         value_eur += battery_discount * first_battery_cost_eur[offer]
         if value_eur > best_eur:
@@ -80,6 +91,7 @@ def weigh_many(listed: Any, deciders: Any, investors: Any) -> Ints:
             listed.first_battery_eur[own],
             listed.first_battery_cost_eur[own, rate],
             deciders.annuity_years[who],
+            deciders.alarm_share[who],
             investors.neighbour_discount[who],
             investors.independence_eur[who],
             investors.battery_discount[who],

@@ -217,6 +217,7 @@ def _extras(row: Any, prefix: str) -> str:
         "more independence": getattr(row, prefix + "independence_eur"),
         "the example of its neighbours": getattr(row, prefix + "neighbours_eur"),
         "its wish for a battery": getattr(row, prefix + "enthusiasm_eur"),
+        "its alarm at the price of power": getattr(row, prefix + "alarm_eur"),
     }
     counted = sorted(((eur, name) for name, eur in worth_eur.items() if eur >= 0.5), reverse=True)
     return " and ".join(f"{name} (worth {euros(eur)} to it)" for eur, name in counted)

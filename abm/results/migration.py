@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LATER_ITEMS = ("network_discount_eur", "generation_support_eur")
+_LATER_MOTIVES = ("enthusiasm_eur", "alarm_eur", "best_enthusiasm_eur", "best_alarm_eur")
 
 
 def saved_files(format_version: int, todays: Mapping[str, str]) -> dict[str, str]:
@@ -26,6 +27,6 @@ def migrated(tables: Mapping[str, "pd.DataFrame"]) -> dict[str, "pd.DataFrame"]:
         tables["days"] = tables.pop("winter_days").assign(day="mean_winter", day_of_year=0)
     lacking = [column for column in _LATER_ITEMS if column not in tables["households"]]
     tables["households"] = tables["households"].assign(**dict.fromkeys(lacking, 0.0))
-    if "enthusiasm_eur" not in tables["decisions"]:
-        tables["decisions"] = tables["decisions"].assign(enthusiasm_eur=0.0, best_enthusiasm_eur=0.0)
+    lacking = [column for column in _LATER_MOTIVES if column not in tables["decisions"]]
+    tables["decisions"] = tables["decisions"].assign(**dict.fromkeys(lacking, 0.0))
     return tables

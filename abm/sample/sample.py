@@ -69,6 +69,11 @@ class Sample(Unchanging):
         return self.homes.roof_m2 > 0
 
     @cached_property
+    def yield_kwh_per_kwp(self) -> Floats:
+        """What a new kWp makes in a typical year, on each home's roof or balcony."""
+        return self.exposure.sun_factor * self.library.profiles.yield_kwh_per_kwp[self.exposure.pv_row]
+
+    @cached_property
     def shared_sun_factor(self) -> Floats:
         """The sun on each neighbourhood's shared roofs."""
         return self.exposure.sun_factor[[homes.start for homes in self.homes.neighbourhoods]]

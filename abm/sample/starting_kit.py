@@ -16,8 +16,7 @@ from abm.state.kit import Devices, Kit, Vintages
 from abm.technologies import EQUIPMENT
 from abm.technologies.pv import PV
 
-# Assumptions: those who bought were those whom PV suited best, but for some luck, and they sized it to their demand.
-_ADOPTION_KEENNESS_CORRELATION = 0.95
+# Assumptions: those who bought sized their PV to their demand.
 _KWP_PER_MWH = 1.1
 _SIZE_DEMAND_ELASTICITY = 0.7
 _SIZE_SIGMA = 0.3
@@ -76,8 +75,8 @@ def _devices(
 def _pv_age_years(scenario: Scenario, count: int, draws: Draws) -> Ints:
     """Draw the age that each home's PV would have, from the years in which the country installed it."""
     history = shipped_table(scenario.country, "pv_history")
-    observed = [baseline.start for baseline in baselines()]
-    if scenario.start_year != history.year.max() + 1 and scenario.start in observed:
+    observed = [baseline.start.kit for baseline in baselines()]
+    if scenario.start_year != history.year.max() + 1 and scenario.start.kit in observed:
         warn(
             f"start_year is {scenario.start_year}, but [start] still gives the PV and batteries of the end of "
             f"{history.year.max()}. Set [start] to match."
@@ -129,11 +128,11 @@ def _pv_queue(
     """Return the order in which homes came to PV: each tenure at its own rate, and its keenest first."""
     rates, has_roof = shipped_figures(scenario.country, "stock")["pv_rate"], homes.roof_m2 > 0
     luck, queue = draws.normal("early adoption", len(homes)), np.full(len(homes), np.inf)
-    keenness = _keenness(scenario, homes, investors, yield_kwh_per_kwp)
+    how_keen = keenness(scenario, homes, investors, yield_kwh_per_kwp)
     for tenure in TENURES:
         members = np.asarray(homes.tenure == tenure)
         able = np.flatnonzero(members & has_roof)
-        rank = correlated(normal_scores(keenness[able]), luck[able], _ADOPTION_KEENNESS_CORRELATION)
+        rank = correlated(normal_scores(how_keen[able]), luck[able], scenario.start.keenness_correlation)
         queue[able[np.argsort(-rank)]] = (np.arange(len(able)) + 0.5) / (rates[tenure] * members.sum())
     return queue
 
@@ -149,13 +148,13 @@ def _pv_homes(scenario: Scenario, homes: Homes, investors: Attitudes, yield_kwh_
     return _first(_pv_queue(scenario, homes, investors, yield_kwh_per_kwp, draws), wanted)
 
 
-def _keenness(scenario: Scenario, homes: Homes, investors: Attitudes, yield_kwh_per_kwp: Floats) -> Floats:
+def keenness(scenario: Scenario, homes: Homes, investors: Attitudes, yield_kwh_per_kwp: Floats) -> Floats:
     """Return a number in step with the payback that each decider accepts over the one that it would get.
 
     Ranking on patience alone would leave many willing buyers without PV, who would all buy in the first years.
     """
     # A scenario's own prices must not change who bought before it began.
-    known = next((baseline for baseline in baselines() if baseline.start == scenario.start), Scenario())
+    known = next((baseline for baseline in baselines() if baseline.start.kit == scenario.start.kit), Scenario())
     pv = PV.cost(known, known.start_year)
     affordable_kwp = ratio(investors.budget_eur - pv.fixed_eur, pv.eur_per_unit, np.inf)
     wanted_kwp = np.maximum(_KWP_PER_MWH * homes.demand_kwh / 1000, PV.smallest)

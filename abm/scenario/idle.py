@@ -89,9 +89,14 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
         ("pv.world_growth", scenario.pv.learning_rate is not None, "pv.learning_rate"),
         ("battery.world_growth", scenario.battery.learning_rate is not None, "battery.learning_rate"),
         ("behaviour.enthusiast_discount", scenario.behaviour.enthusiast_share > 0, "behaviour.enthusiast_share"),
+        ("behaviour.rush_cut", scenario.behaviour.rush > 0, "behaviour.rush"),
         ("start.new_", scenario.behaviour.sales_pull > 0, "behaviour.sales_pull"),
         ("supply.new_contract", scenario.behaviour.shock_years is not None, "behaviour.shock_years"),
-        ("behaviour.shock supply.new_contract", scenario.supply.known_years > 1, "supply.known_years above 1"),
+        (
+            "behaviour.shock behaviour.alarm supply.new_contract",
+            scenario.supply.known_years > 1,
+            "supply.known_years above 1",
+        ),
         ("reserve.saturating reserve.expected", ever("reserve.eur_per_kw"), "reserve.eur_per_kw"),
         (
             "battery.control",

@@ -6,7 +6,7 @@ from abm.scenario.fields import ASSUMED, FILE, Section, Yearly, setting
 from abm.scenario.files import LoadFiles
 
 SIGMA = "sigma of the log"
-FITTED = "fitted to Dutch PV, 2012-2025"
+FITTED = "fitted to Dutch PV alone; the baselines have the fit of the backcast"
 
 
 class LoadSettings(LoadFiles):
@@ -68,10 +68,22 @@ class StartSettings(Section):
     )
     battery_kwh: float = setting(5.3, "Size of those batteries", "kWh", (1, 50), "CBS: 400 MWh in 2024")
     battery_age_years: int = setting(2, "Their mean age in the start year", "years", (1, 20), ASSUMED)
+    keenness_correlation: float = setting(
+        0.95,
+        "How closely the homes with PV are those that it suits best; the rest is luck",
+        "correlation",
+        (0, 1),
+        ASSUMED,
+    )
     new_pv_share: float = setting(
         0.0, "Homes that got PV in the year before, for behaviour.sales_pull", "share", (0, 1)
     )
     new_battery_share: float = setting(0.0, "The same for batteries", "share", (0, 1))
+
+    @property
+    def kit(self) -> dict[str, float]:
+        """What households own, without the settings for who they are and for last year's sales."""
+        return self.model_dump(exclude={"keenness_correlation", "new_pv_share", "new_battery_share"})
 
 
 class BehaviourSettings(Section):
@@ -100,6 +112,13 @@ class BehaviourSettings(Section):
         "Rise in the chance to look at PV, for each percent of its earnings that a year's wait is known to lose",
         "percent",
         (0, 50),
+    )
+    rush_cut_share: float = setting(1.0, "A greater loss than this brings no greater rush", "share", (0, 1))
+    alarm: float = setting(
+        0.0,
+        "How much cheaper kit feels, for each percent that a published supply price lies above its usual level",
+        "percent",
+        (0, 10),
     )
     balcony_weight: float = setting(
         1.0, "How far a home without a roof counts: its PV as an example, and itself as a buyer", "share", (0, 1)

@@ -70,8 +70,10 @@ def test_enthusiasm_covers_one_battery_of_the_usual_size_on_the_grid():
 
 def test_the_chance_to_look_worked_by_hand():
     pulls = {"reconsider_share": 0.01, "neighbour_pull": 0.2, "national_pull": 0.5, "sales_pull": 4.0}
-    behaviour = BehaviourSettings(**pulls, rush=10.0, balcony_weight=0.25)
-    prompts = Prompts(taken=Steps(0.2, 0.04, 0.0), taken_last_year=Steps(0.03, 0.01, 0.0), cut_share=0.1)
+    behaviour = BehaviourSettings(**pulls, rush=10.0, rush_cut_share=0.1, balcony_weight=0.25)
+    prompts = Prompts(
+        taken=Steps(0.2, 0.04, 0.0), taken_last_year=Steps(0.03, 0.01, 0.0), cut_share=0.3, shock_factor=1
+    )
     # Without kit, with PV, a landlord's roof without kit, and a flat without a roof.
     nobody = np.zeros(4, bool)
     taken = Steps(np.array([False, True, False, False]), nobody, nobody)
@@ -144,3 +146,13 @@ def test_buyers_expect_the_income_from_reserve_to_thin():
     plain_eur, battery_kwh = savings_eur({})
     fading_eur, _ = savings_eur({"reserve.eur_per_kw": 100, "reserve.expected_fade_share": 0.5})
     assert (fading_eur - plain_eur)[:, :3] == pytest.approx(np.outer(battery_kwh, [50, 25, 12.5]))
+
+
+def test_a_price_shock_makes_kit_feel_cheaper_to_households_and_not_to_landlords():
+    shock = {"supply.known_price_eur_per_kwh": {2021: 0.1, 2022: 0.2}, "start_year": 2022, "end_year": 2022}
+    settings = ALL_LOOK | shock | {"behaviour.patience": 0.3, "behaviour.enthusiast_share": 0}
+    calm, alarmed = (abm.run("nl-history", settings | {"behaviour.alarm": alarm}).decisions for alarm in (0, 2))
+    owners = alarmed.query("decider == 'owner'")
+    assert owners.alarm_eur.to_numpy() == pytest.approx(0.75 * owners.investment_eur)
+    assert (owners.action != "stay").sum() > 2 * (calm.action[owners.index] != "stay").sum() > 0
+    assert alarmed.drop(owners.index).equals(calm.drop(owners.index))

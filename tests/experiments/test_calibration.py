@@ -22,9 +22,9 @@ TINY = {"households": 40, "start_year": 2022, "loads.shapes": 4}
 TRUTH = {
     "behaviour.reconsider_share": 0.08,
     "behaviour.neighbour_pull": 0.2,
-    "behaviour.national_pull": 0.6,
     "behaviour.sales_pull": 2.0,
     "behaviour.rush": 6.0,
+    "behaviour.alarm": 2.0,
     "behaviour.patience": 1.8,
     "behaviour.budget_income_share": 0.4,
     "behaviour.enthusiast_share": 0.45,

@@ -4,6 +4,7 @@ import pytest
 
 import abm
 from abm.scenario.timeline import Timeline
+from tools.histories.behaviour import behaviour_toml
 from tools.write_history import HISTORIES, SCENARIOS
 
 
@@ -29,3 +30,18 @@ def test_the_price_shock_is_billed_as_published_and_changes_nothing_before_it():
 @pytest.mark.parametrize("name", HISTORIES)
 def test_each_history_is_what_its_script_writes(name):
     assert (SCENARIOS / f"{name}.toml").read_text(encoding="utf-8") == HISTORIES[name]()
+
+
+@pytest.mark.parametrize("country", ["nl", "de", "flanders"])
+def test_each_baseline_has_the_fitted_behaviour_of_its_history(country):
+    assert behaviour_toml(country) in (SCENARIOS / f"{country}-baseline.toml").read_text(encoding="utf-8")
+
+
+def test_last_years_sales_do_not_change_who_starts_with_pv():
+    """A scenario that was saved without them must keep its start."""
+
+    def starting_kwp(overrides):
+        model = abm.SpiralModel("de-baseline", households=300, **{"loads.shapes": 4}, **overrides)
+        return [home.pv_kwp for home in model.households]
+
+    assert starting_kwp({"start.new_pv_share": 0, "start.new_battery_share": 0}) == starting_kwp({})

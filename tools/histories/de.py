@@ -3,6 +3,7 @@
 import numpy as np
 
 from abm.scenario.settings import PRICE_YEAR
+from tools.histories.behaviour import behaviour_toml
 from tools.histories.real import between, real_factors, year_table
 
 YEARS = range(2010, 2026)
@@ -58,6 +59,7 @@ new_pv_share = 0.003  # 123,000 homes [R]
 [behaviour]
 foresees_tables = false
 shock_years = 3  # assumption
+{behaviour}
 
 [pv]
 price_eur_per_kwp = {pv}
@@ -159,4 +161,6 @@ def history_toml() -> str:
         "tax": to_real_eur * (np.divide(ALL_IN, 1 + VAT_SHARE) - SUPPLY - NETWORK),
         "feed_in": to_real_eur * mean_feed_in / at_that_rate,
     }
-    return TEMPLATE.format(**{name: year_table(YEARS, values) for name, values in real.items()})
+    return TEMPLATE.format(
+        behaviour=behaviour_toml("de"), **{name: year_table(YEARS, values) for name, values in real.items()}
+    )

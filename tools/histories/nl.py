@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tools.histories.behaviour import behaviour_toml
 from tools.histories.real import between, real_factors, rounded, year_table
 
 YEARS = range(2012, 2026)
@@ -84,6 +85,7 @@ new_pv_share = 0.002  # assumption
 [behaviour]
 foresees_tables = false
 shock_years = 3  # assumption
+{behaviour}
 
 [pv]
 price_eur_per_kwp = {pv}
@@ -176,4 +178,4 @@ def history_toml() -> str:
         "rebate": to_real * REBATE,
     }
     tables = {name: year_table(YEARS, values) for name, values in real.items()}
-    return TEMPLATE.format(**tables, tax_of_2022=rounded(tax[2022], 4))
+    return TEMPLATE.format(behaviour=behaviour_toml("nl"), **tables, tax_of_2022=rounded(tax[2022], 4))

@@ -1,7 +1,7 @@
 """The observations that a user gives, or that come with a country."""
 
-from functools import partial
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 

@@ -55,6 +55,7 @@ class ListedYear(NamedTuple):
     new_standing: int  # of a home that gets PV in this year
     imitates: Bools
     cut_share: float
+    shock_factor: float
 
 
 class PriceList(NamedTuple):
@@ -90,6 +91,7 @@ def price_list(scenario: Scenario) -> PriceList:
             new_standing=_standing(now.timeline, year),
             imitates=sample.homes.owned | without_roof,
             cut_share=coming_cut_share(now, now.tariffs),
+            shock_factor=now.prompts.shock_factor,
         )
         if year < scenario.end_year:
             model.step()

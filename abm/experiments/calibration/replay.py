@@ -22,13 +22,13 @@ from abm.sample.attitudes import Attitudes, household_attitudes, investor_attitu
 from abm.sample.starting_kit import starting_kit
 from abm.scenario.settings import Scenario
 from abm.year.choose.attention import chance_to_look, noticed_share
-from abm.year.conditions.prompts import Prompts, Steps
+from abm.year.conditions.prompts import Prompts, Steps, last_years_steps
 
 # A replay can change these. Any other setting changes the offers, which must then be priced again.
 REPLAYABLE = (
     *("behaviour.reconsider_share", "behaviour.neighbour_pull", "behaviour.national_pull", "behaviour.sales_pull"),
     *("behaviour.rush", "behaviour.balcony_weight", "behaviour.patience", "behaviour.budget_income_share"),
-    *("behaviour.neighbour_discount", "behaviour.independence_eur"),
+    *("behaviour.neighbour_discount", "behaviour.independence_eur", "behaviour.alarm", "behaviour.rush_cut_share"),
     *("behaviour.enthusiast_share", "behaviour.enthusiast_discount"),
     *("landlords.social_payback_years", "landlords.private_payback_years"),
 )
@@ -65,6 +65,7 @@ class _Deciders(NamedTuple):
     end_offer: Ints
     rate_row: Ints
     annuity_years: Floats
+    alarm_share: Floats
     seen_pv: Floats
     seen_battery: Floats
 
@@ -100,7 +101,8 @@ class Replay:
             shown_pv = taken.pv * noticed
             seen = Steps(sample.neighbours.share_with(shown_pv), sample.neighbours.share_with(taken.battery), 0.0)
             national = Steps(shown_pv.mean(dtype=float), taken.battery.mean(), 0.0)
-            prompts = Prompts.of(national, year_before, scenario.start, listed.cut_share)
+            last_year = last_years_steps(national, year_before, scenario.start)
+            prompts = Prompts(national, last_year, listed.cut_share, listed.shock_factor)
             year_before = national
             chance = chance_to_look(behaviour, prompts, taken, seen, listed.imitates, sample.has_roof)
 
@@ -113,6 +115,7 @@ class Replay:
                 end_offer=first_offer + listed.counts[owned.standing[who], home],
                 rate_row=self._rate_row[who],
                 annuity_years=self._annuity_years[self._rate_row[who]],
+                alarm_share=prompts.alarm_share(behaviour) * sample.own_kit[home],
                 seen_pv=seen.pv[who],
                 seen_battery=seen.battery[who],
             )
@@ -141,11 +144,10 @@ class Replay:
                 as_listed | {"start.battery_share": np.mean(sample.starting_kit.battery_kwh > 0)}
             )
         area = Area(sample.homes)
-        yield_kwh_per_kwp = (
-            sample.exposure.sun_factor * sample.library.profiles.yield_kwh_per_kwp[sample.exposure.pv_row]
-        )
         kits = [
-            starting_kit(scenario, area, rows_of(investors, number), yield_kwh_per_kwp, Draws(scenario.seed + number))
+            starting_kit(
+                scenario, area, rows_of(investors, number), sample.yield_kwh_per_kwp, Draws(scenario.seed + number)
+            )
             for number in range(self._draws.populations)
         ]
         pv_kwp = np.array([kit.pv_kwp for kit in kits], np.float32)

@@ -17,7 +17,7 @@ from abm.experiments.calibration.backcast import adoption, national_table, provi
 from abm.experiments.calibration.estimates import draws_table, settings_table
 from abm.experiments.calibration.observations import Observations
 from abm.experiments.calibration.result import Calibration
-from abm.experiments.calibration.unknowns import Unknowns, own_starts, usual_starts
+from abm.experiments.calibration.unknowns import USUALLY_OFF, Unknowns, own_starts, usual_starts
 from abm.experiments.runner import Failure, Progress, Runner, Workers, runner_on
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
@@ -62,7 +62,8 @@ def calibrate(
         The same with `year`, `province` and `systems_thousand`, for the first scenario. It is checked, and not fitted.
     fit : str or list of str, optional
         The dotted keys of the settings to fit, which start from the first scenario's values. By default up to ten
-        settings of ``behaviour`` are fitted, from priors that have not seen the observations.
+        settings of ``behaviour`` are fitted, from priors that have not seen the observations, and
+        ``behaviour.national_pull`` is set to zero.
     apart : str or list of str, optional
         Those of the fitted settings that get a value of their own in each scenario.
     check : str, Path, Scenario or a list of those, optional
@@ -105,6 +106,8 @@ def calibrate(
     >>> result.backcast.observed_systems_thousand.tolist()
     [300, 700, 900, 1000]
     """
+    keys = _listed(fit)
+    overrides = ({} if keys else USUALLY_OFF) | dict(overrides or {})
     to_fit = [load_scenario(source, overrides) for source in _listed(scenario)]
     to_check = [load_scenario(source, overrides) for source in _listed(check)]
     rounds = check_count("rounds", rounds, least=1)
@@ -119,7 +122,7 @@ def calibrate(
     histories = [fitting.History.until(until_year, each, seen) for each, seen in zip(to_fit, series, strict=False)]
     until_year = max(history.scenario.end_year for history in histories)
     seen_series = {column for history in histories for column in history.observed}
-    first_values = own_starts(to_fit[0], keys) if (keys := _listed(fit)) else usual_starts(seen_series)
+    first_values = own_starts(to_fit[0], keys) if keys else usual_starts(seen_series)
     unknowns = Unknowns.of(to_fit, first_values, _listed(apart))
     most_steps = (starts + 1) * (rounds + 1)
     most = most_steps + _LAST_RUNS * len(series)

@@ -12,21 +12,23 @@ from abm.experiments.behaviour_draws import Bounds, bounded, unbounded
 from abm.scenario.settings import Scenario
 
 # The usual fit starts from these priors and not from the scenario, whose values may have seen the held-out years.
-# The two pulls are dGen's median Bass q, the enthusiasts are Rogers' innovators and early adopters, and the rest is
-# assumed. Each stands under the series without which it cannot be fitted.
+# The neighbours' pull is dGen's median Bass q, the enthusiasts are Rogers' innovators and early adopters, and the
+# rest is assumed. Each stands under the series without which it cannot be fitted.
 PRIORS = {
     "systems_thousand": {
         "behaviour.reconsider_share": 0.03,
         "behaviour.neighbour_pull": 0.38,
-        "behaviour.national_pull": 0.38,
         "behaviour.sales_pull": 3.0,
         "behaviour.rush": 2.0,
+        "behaviour.alarm": 1.0,
         "behaviour.patience": 1.0,
         "behaviour.budget_income_share": 0.25,
     },
     "batteries_thousand": {"behaviour.enthusiast_share": 0.16, "behaviour.enthusiast_discount": 0.8},
     "balcony_thousand": {"behaviour.balcony_weight": 0.5},
 }
+# Beside the installers' reach, the pull of the national stock explains nothing.
+USUALLY_OFF = {"behaviour.national_pull": 0.0}
 # An assumption: a setting is known beforehand to within a factor of five.
 PRIOR_SIGMA = np.log(5)
 _WIDEST = np.log(100)

@@ -36,5 +36,5 @@ def chance_to_look(
     chance = behaviour.reconsider_share + behaviour.neighbour_pull * furthest_ahead(seen) * imitates
     chance += behaviour.national_pull * furthest_ahead(prompts.taken)
     chance += behaviour.sales_pull * furthest_ahead(prompts.taken_last_year)
-    hurry = 1 + behaviour.rush * prompts.cut_share * ~taken.pv
+    hurry = 1 + behaviour.rush * min(prompts.cut_share, behaviour.rush_cut_share) * ~taken.pv
     return chance * hurry * noticed_share(behaviour, has_roof)

@@ -116,6 +116,7 @@ class PaybackOffers:
         values = self._values(homes, flows, rate)
         drawn_share = flows.running.drawn_kwh / self._demand_kwh[homes, None]
         battery = flows.costs["battery"]
+        alarm_share = self._now.prompts.alarm_share(self._now.settings.behaviour)
 
         offered = self._offered(homes, options, flows.running)
         counts = offered.sum(axis=1)
@@ -145,6 +146,7 @@ class PaybackOffers:
             annuity_years=annuity_years(rate, self._now.settings.behaviour.horizon_years).repeat(counts),
             first_battery_eur=(flows.first_battery_share * (battery.price_eur - battery.support_eur))[offered],
             first_battery_cost_eur=values.first_battery_cost_eur[offered],
+            alarm_share=(alarm_share * self._view.sample.own_kit[homes]).repeat(counts),
         )
         return offers, counts
 

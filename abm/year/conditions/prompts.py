@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.economics.bills import RoofPv, Usage
-from abm.scenario.people import StartSettings
+from abm.scenario.people import BehaviourSettings, StartSettings
 from abm.state.commons import OWN
 from abm.state.totals import Stock
 from abm.technologies.pv import PV
@@ -28,19 +28,23 @@ class Steps(NamedTuple):
 
 
 class Prompts(NamedTuple):
-    """The nation's example, as shares of all homes, and the reason to hurry."""
+    """The nation's example, as shares of all homes, and the reasons to hurry."""
 
     taken: Steps
     taken_last_year: Steps
     cut_share: float  # the part of what new PV earns that is known to be lost by waiting a year
+    shock_factor: float  # the supply price over the usual one, or 1 if it is no higher
 
-    @classmethod
-    def of(cls, taken: Steps, year_before: Steps | None, start: StartSettings, cut_share: float) -> "Prompts":
-        """Return them from the shares now and a year ago. In the first year, the start gives the sales."""
-        if year_before is None:
-            return cls(taken, Steps(pv=start.new_pv_share, battery=start.new_battery_share, leaving=0.0), cut_share)
-        gained = Steps(*(max(now - then, 0.0) for now, then in zip(taken, year_before, strict=True)))
-        return cls(taken, gained, cut_share)
+    def alarm_share(self, behaviour: BehaviourSettings) -> float:
+        """Return the part of an outlay that the shock makes a household overlook."""
+        return 1 - self.shock_factor**-behaviour.alarm
+
+
+def last_years_steps(taken: Steps, year_before: Steps | None, start: StartSettings) -> Steps:
+    """Return the shares that took each step last year. In the first year, the start gives them."""
+    if year_before is None:
+        return Steps(pv=start.new_pv_share, battery=start.new_battery_share, leaving=0.0)
+    return Steps(*(max(now - then, 0.0) for now, then in zip(taken, year_before, strict=True)))
 
 
 def national_shares(stock: Stock, balcony_weight: float) -> Steps:

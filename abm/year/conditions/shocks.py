@@ -1,8 +1,8 @@
-"""What buyers expect of a published supply price that has left its usual level."""
+"""What buyers make of a published supply price that has left its usual level."""
 
 from statistics import median
 
-from abm.agents.supplier import Expected
+from abm.agents.supplier import Expected, follows_published_series
 from abm.scenario.fields import YearTable
 from abm.year.conditions.rules import Rules
 
@@ -21,7 +21,7 @@ def expected_supply(rules: Rules, years_ahead: int) -> Expected | None:
     left_share = max(1 - (years_ahead - 1) / shock_years, 0.0)
 
     def fading(table: YearTable, today: float) -> float:
-        usual = median(table.at(rules.year - back) for back in range(1, _REMEMBERED_YEARS + 1))
+        usual = _usual(table, rules.year)
         return usual + left_share * (today - usual)
 
     running = settings.supply.known_price_eur_per_kwh
@@ -31,3 +31,16 @@ def expected_supply(rules: Rules, years_ahead: int) -> Expected | None:
         price_eur_per_kwh=fading(running, max(new_eur_per_kwh, 0.0)),
         wholesale_factor=fading(level, level.at(rules.year)) / level.at(rules.year - 1),
     )
+
+
+def shock_factor(rules: Rules) -> float:
+    """Return how many times the usual price homes pay for supply, or 1 if it is no dearer or was not published."""
+    settings = rules.settings
+    if not follows_published_series(settings, rules.year):
+        return 1.0
+    running = settings.supply.known_price_eur_per_kwh
+    return max(running.at(rules.year) / _usual(running, rules.year), 1.0)
+
+
+def _usual(table: YearTable, year: int) -> float:
+    return median(table.at(year - back) for back in range(1, _REMEMBERED_YEARS + 1))

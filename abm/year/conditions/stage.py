@@ -14,9 +14,9 @@ from abm.scenario.timeline import Timeline
 from abm.state.nation import State
 from abm.state.totals import Stock
 from abm.year.conditions.markets import Markets
-from abm.year.conditions.prompts import Prompts, coming_cut_share, national_shares
+from abm.year.conditions.prompts import Prompts, coming_cut_share, last_years_steps, national_shares
 from abm.year.conditions.rules import Rules
-from abm.year.conditions.shocks import expected_supply
+from abm.year.conditions.shocks import expected_supply, shock_factor
 from abm.year.conditions.tariffs import Quote, Tariffs
 from abm.year.conditions.terms import mean_terms, most_netted
 
@@ -66,7 +66,7 @@ def _prompts(rules: Rules, state: State, tariffs: Tariffs) -> Prompts:
     taken = national_shares(state.stock, behaviour.balcony_weight)
     year_before = national_shares(state.earlier_stock, behaviour.balcony_weight) if state.earlier_stock else None
     cut_share = coming_cut_share(rules, tariffs) if behaviour.rush else 0.0
-    return Prompts.of(taken, year_before, rules.settings.start, cut_share)
+    return Prompts(taken, last_years_steps(taken, year_before, rules.settings.start), cut_share, shock_factor(rules))
 
 
 def _quote(rules: Rules, state: State, setters: PriceSetters, years_ahead: int) -> Quote:

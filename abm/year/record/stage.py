@@ -79,8 +79,9 @@ def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> 
         values = chain.from_iterable(getattr(decision, field) for decision in decisions)
         steps = dict(zip(STEP_FIELDS, np.fromiter(values, float).reshape(-1, len(STEP_FIELDS)).T, strict=True))
         overlooked_share = investors.battery_discount[rows]
-        neighbours_eur, yearly_independence_eur = felt_extras(
+        alarm_eur, neighbours_eur, yearly_independence_eur = felt_extras(
             steps["investment_eur"] - overlooked_share * steps["first_battery_eur"],
+            steps["alarm_share"],
             steps["neighbour_share"],
             steps["self_sufficiency_share"] - staying_share,
             investors.neighbour_discount[rows],
@@ -92,6 +93,7 @@ def _decision_rows(year: int, sample: Sample, decisions: Sequence[Decision]) -> 
         columns["independence_eur"] = (yearly_independence_eur * steps["annuity_years"]).astype(np.float32)
         columns["neighbours_eur"] = neighbours_eur.astype(np.float32)
         columns["enthusiasm_eur"] = (overlooked_share * steps["first_battery_cost_eur"]).astype(np.float32)
+        columns["alarm_eur"] = alarm_eur.astype(np.float32)
         return {prefix + column: values for column, values in columns.items()}
 
     table = {

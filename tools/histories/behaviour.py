@@ -1,0 +1,16 @@
+"""The fitted behaviour, as the shipped scenarios hold it."""
+
+from abm.inputs.behaviour_file import FIT, read_draws
+from abm.shipped import DATA
+
+
+def behaviour_toml(country: str) -> str:
+    """Return the lines of a country's section [behaviour]."""
+    fitted = read_draws(DATA / "behaviour_draws.csv")[country].loc[FIT]
+    lines = [
+        "# Fitted to Dutch and German PV and batteries up to 2025: see docs/backcast.md.",
+        *(f"{str(key).removeprefix('behaviour.')} = {value:g}" for key, value in fitted.items()),
+        "national_pull = 0",
+        "rush_cut_share = 0.2  # the fitted years hold no greater cut",
+    ]
+    return "\n".join(lines)
