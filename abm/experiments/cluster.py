@@ -24,7 +24,7 @@ _SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "1 TB",  # users' files travel in the graph on purpose
     # By default Dask closes, for good, a local worker that is not back within 15 s. A busy machine takes longer.
     "distributed.deploy.lost-worker-timeout": "365 days",
-    # Dask has the C library hand freed memory back at once. A run's many short-lived arrays then cost a page fault each.
+    # Dask has the C library hand freed memory back at once. A run's short-lived arrays then cost page faults.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
     "distributed.worker.profile.enabled": False,
