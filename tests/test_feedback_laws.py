@@ -10,6 +10,7 @@ NOBODY_DECIDES = {
     "behaviour.reconsider_share": 0,
     "behaviour.neighbour_pull": 0,
     "behaviour.national_pull": 0,
+    "behaviour.sales_pull": 0,
     "supply.switch_share": 0,
 }
 PER_KWH = {"network.volumetric_share": 1}

@@ -95,7 +95,7 @@ def test_the_system_cost_is_what_homes_and_landlords_bear_less_what_the_others_k
     homes, yearly = results.households, results.yearly
     assert homes.lost_comfort_eur.any() and homes.heating_shift_eur.any()
 
-    kit_eur = homes.capital_eur + homes.upkeep_eur + homes.connection_fee_eur
+    kit_eur = homes.capital_eur + homes.upkeep_eur + homes.connection_fee_eur - homes.reserve_income_eur
     landlords_eur = kit_eur * (homes.tenure != "owner") * (homes.roof_m2 > 0) - homes.rent_charge_eur
     borne_eur = results.manifest["household_weight"] * (homes.electricity_cost_eur + landlords_eur)
     dso_result_eur = yearly.network_revenue_eur - yearly.network_cost_eur
@@ -151,6 +151,7 @@ def test_two_policies_meet_the_same_people_with_the_same_luck(small):
         "end_year": 2028,
         "behaviour.neighbour_pull": 0,
         "behaviour.national_pull": 0,
+        "behaviour.sales_pull": 0,
         "behaviour.reconsider_share": 0.3,
     }
     first, second = abm.run("nl-baseline", same), abm.run("nl-baseline", same | {"network.volumetric_share": 1})

@@ -135,6 +135,7 @@ def test_growing_demand_lowers_a_tariff_per_kwh_and_is_no_feedback(small):
         "behaviour.reconsider_share": 0,
         "behaviour.neighbour_pull": 0,
         "behaviour.national_pull": 0,
+        "behaviour.sales_pull": 0,
     }
     yearly = abm.run("nl-frozen-demand", small | settings | {"network.correction_share": 0}).yearly
     assert yearly.network_eur_per_kwh.iloc[-1] < 0.6 * yearly.network_eur_per_kwh[0]

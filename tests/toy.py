@@ -26,3 +26,6 @@ class LeaveAbove:
     def choose(self, household, offers):
         stays = faced_quotes(household.model)[0].network.fixed_eur <= self.thresholds_eur[household.number]
         return int(np.flatnonzero(offers.connected == stays)[0])
+
+
+NOBODY_LOOKS = {f"behaviour.{key}": 0 for key in ("reconsider_share", "neighbour_pull", "national_pull", "sales_pull")}

@@ -56,7 +56,10 @@ def calibrate(
     from abm.cli.terminal import print_findings, reporting
     from abm.experiments.calibration.report import calibration_findings, error_table
     from abm.experiments.calibration.run import calibrate
+    from abm.scenario.loading import KEYS
 
+    # The scenarios hold these already. The fit must still know which of its settings the user gave.
+    given = {key: value for key, value in KEYS.parse(assignments or []).items() if key.startswith("behaviour.")}
     design: dict[str, Any] = {
         "observed": observed or None,
         "fit": fit,
@@ -68,7 +71,14 @@ def calibrate(
     identity = {"command": "calibrate", "scenario": chosen, **design}
     with target.runner(identity, scheduler, workers) as runner, reporting("Steps, at most", quiet) as progress:
         result = calibrate(
-            chosen, **design, provinces=provinces, rounds=rounds, starts=starts, workers=runner, progress=progress
+            chosen,
+            given,
+            **design,
+            provinces=provinces,
+            rounds=rounds,
+            starts=starts,
+            workers=runner,
+            progress=progress,
         )
         saved = result.save(target.folder)
     if not quiet:

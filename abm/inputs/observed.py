@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
-from pydantic import PositiveFloat
+from pydantic import NonNegativeFloat, PositiveFloat
 
 from abm.errors import InputError
 from abm.inputs.tables import SparseRow, known_columns, read_table
@@ -13,8 +13,8 @@ class _National(SparseRow):
     year: int
     systems_thousand: PositiveFloat
     pv_mwp: PositiveFloat | None = None
-    batteries_thousand: PositiveFloat | None = None
-    balcony_thousand: PositiveFloat | None = None
+    batteries_thousand: NonNegativeFloat | None = None
+    balcony_thousand: NonNegativeFloat | None = None
 
 
 class _Provincial(SparseRow):

@@ -37,7 +37,7 @@ class StockSettings(Section):
     open_lines: str = setting("", "Lines of that network to take as open, by name and with commas between them")
     boundaries_file: str = setting("", "The outlines of that area's places or districts, as GeoJSON, for maps", FILE)
     price_taker: bool = setting(False, "That area pays the prices of a run of the country, and does not move them")
-    country_households: int = setting(2000, "Households in that run of the country", "", (1, 1_000_000))
+    country_households: int = setting(2000, "Households in that run of the country", "", (1, 1_000_000), ASSUMED)
     survey_from: int | None = setting(
         None,
         "Take one transformer of each place in turn, from this one on, and no sample by size. `rank` sets it",
@@ -76,7 +76,7 @@ class StartSettings(Section):
         ASSUMED,
     )
     new_pv_share: float = setting(
-        0.0, "Homes that got PV in the year before, for behaviour.sales_pull", "share", (0, 1)
+        0.0, "Homes that got PV in the year before, up to pv_share, for behaviour.sales_pull", "share", (0, 1)
     )
     new_battery_share: float = setting(0.0, "The same for batteries", "share", (0, 1))
 
@@ -113,7 +113,7 @@ class BehaviourSettings(Section):
         "percent",
         (0, 50),
     )
-    rush_cut_share: float = setting(1.0, "A greater loss than this brings no greater rush", "share", (0, 1))
+    rush_cut_share: float = setting(1.0, "A greater loss than this brings no greater rush", "share", (0, 1), ASSUMED)
     alarm: float = setting(
         0.0,
         "How much cheaper kit feels, for each percent that a published supply price lies above its usual level",
@@ -121,7 +121,11 @@ class BehaviourSettings(Section):
         (0, 10),
     )
     balcony_weight: float = setting(
-        1.0, "How far a home without a roof counts: its PV as an example, and itself as a buyer", "share", (0, 1)
+        1.0,
+        "How far a home without a roof counts: its PV as an example, and itself as a buyer",
+        "share",
+        (0, 1),
+        ASSUMED,
     )
     enthusiast_share: float = setting(
         0.0, "Households that want a battery for their PV even if it does not pay", "share", (0, 1)

@@ -6,7 +6,7 @@ import pytest
 import abm
 from abm.scenario.people import BehaviourSettings
 from abm.year.choose.attention import chance_to_look
-from abm.year.conditions.prompts import Prompts, Steps
+from abm.year.conditions.cues import Cues, Steps
 
 pytestmark = pytest.mark.filterwarnings("ignore::abm.InputWarning")
 
@@ -71,15 +71,13 @@ def test_enthusiasm_covers_one_battery_of_the_usual_size_on_the_grid():
 def test_the_chance_to_look_worked_by_hand():
     pulls = {"reconsider_share": 0.01, "neighbour_pull": 0.2, "national_pull": 0.5, "sales_pull": 4.0}
     behaviour = BehaviourSettings(**pulls, rush=10.0, rush_cut_share=0.1, balcony_weight=0.25)
-    prompts = Prompts(
-        taken=Steps(0.2, 0.04, 0.0), taken_last_year=Steps(0.03, 0.01, 0.0), cut_share=0.3, shock_factor=1
-    )
+    cues = Cues(taken=Steps(0.2, 0.04, 0.0), taken_last_year=Steps(0.03, 0.01, 0.0), cut_share=0.3, shock_factor=1)
     # Without kit, with PV, a landlord's roof without kit, and a flat without a roof.
     nobody = np.zeros(4, bool)
     taken = Steps(np.array([False, True, False, False]), nobody, nobody)
     imitates = np.array([True, True, False, True])
     has_roof = np.array([True, True, True, False])
-    chance = chance_to_look(behaviour, prompts, taken, Steps(0.5, 0.1, 0.0), imitates, has_roof)
+    chance = chance_to_look(behaviour, cues, taken, Steps(0.5, 0.1, 0.0), imitates, has_roof)
     without_kit = (0.01 + 0.1 + 0.1 + 0.12) * 2
     assert chance == pytest.approx([without_kit, 0.01 + 0.02 + 0.02 + 0.04, without_kit - 0.2, without_kit / 4])
 
@@ -87,9 +85,9 @@ def test_the_chance_to_look_worked_by_hand():
 def test_installers_go_by_the_start_and_then_by_last_years_sales():
     settings = ALL_LOOK | {"end_year": 2028, "start.new_pv_share": 0.07, "start.pv_share": 0.1}
     model = abm.SpiralModel(abm.load_scenario("nl-frozen-demand", settings))
-    assert model._conditions().prompts.taken_last_year.pv == 0.07
+    assert model._conditions().cues.taken_last_year.pv == 0.07
     model.step()
-    assert model._conditions().prompts.taken_last_year.pv == pytest.approx(model.figures["pv_share"] - 0.1)
+    assert model._conditions().cues.taken_last_year.pv == pytest.approx(model.figures["pv_share"] - 0.1)
     assert model.figures["pv_share"] > 0.1
 
 
@@ -113,7 +111,7 @@ def test_a_rush_comes_only_in_the_year_before_a_known_cut_for_new_buyers(policy,
     model = abm.SpiralModel(abm.load_scenario("nl-frozen-demand", TINY | settings))
     cut_shares = []
     while model.running:
-        cut_shares.append(model._conditions().prompts.cut_share)
+        cut_shares.append(model._conditions().cues.cut_share)
         model.step()
     assert [share > 0.01 for share in cut_shares] == [False, is_a_reason, False, False]
 

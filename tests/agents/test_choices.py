@@ -128,6 +128,7 @@ def test_worn_kit_is_replaced_or_retired_without_being_asked():
         "behaviour.reconsider_share": 0,
         "behaviour.neighbour_pull": 0,
         "behaviour.national_pull": 0,
+        "behaviour.sales_pull": 0,
         "pv.life_years": 2,
         "end_year": 2028,
     }

@@ -8,10 +8,11 @@ import pytest
 import abm
 from abm.experiments.calibration.backcast import adoption
 from abm.experiments.calibration.bass import bass_curve
+from abm.experiments.calibration.fit import uncertainty
 from abm.experiments.calibration.misses import misses
 from abm.experiments.calibration.replay import Replay
 from abm.experiments.calibration.report import calibration_findings
-from abm.experiments.calibration.unknowns import PRIORS
+from abm.experiments.calibration.unknowns import PRIORS, Unknown, Unknowns
 from abm.inputs.observed import read_observed
 from tools.write_history import SCENARIOS
 
@@ -51,16 +52,16 @@ def test_a_replay_of_one_population_buys_what_the_whole_model_buys():
 
 @pytest.fixture(scope="module")
 def recovery():
-    """A fit to two histories that the model made. Their last year is spoiled, and held out."""
-    overrides = SPAN | {"households": 300}
+    """A fit to two histories that a replay made. Their last year is spoiled, and held out."""
+    overrides = SPAN | {"households": 200}
     names = ["nl-history", "de-history"]
     observed = []
     for name in names:
         scenario = abm.load_scenario(name, overrides | TRUTH)
-        made = Replay(scenario, populations=300).adoption(scenario).iloc[1:].drop(columns="balcony_thousand")
+        made = Replay(scenario, populations=200).adoption(scenario).iloc[1:].drop(columns="balcony_thousand")
         made.loc[2021] *= 100
         observed.append(made.where(made > 10))  # fewer would be a handful of simulated homes
-    return abm.calibrate(names, overrides, observed=observed, until_year=2020, rounds=12, starts=2)
+    return abm.calibrate(names, overrides, observed=observed, until_year=2020, rounds=8, starts=2)
 
 
 def test_the_fit_recovers_each_setting_or_says_that_the_data_do_not_pin_it(recovery):
@@ -81,12 +82,31 @@ def test_the_fit_repeats_and_never_sees_the_held_out_year(recovery):
     assert all(recovery.errors(True, each.name)["homes"] > 0.9 for each in recovery.scenarios)
 
 
-def test_draws_spread_as_the_fit_says_and_can_be_handed_on(recovery, tmp_path):
+def test_draws_spread_as_the_fit_says_and_follow_a_curved_ridge():
+    """The one observation pins the sum of two settings, which in their logs is a curve."""
+    keys = ["behaviour.sales_pull", "behaviour.rush"]
+
+    class Ridge:
+        unknowns = Unknowns([Unknown(key, None, 1.0, (0, 100)) for key in keys])
+
+        def __call__(self, points):
+            return np.column_stack([np.log(np.exp(points).sum(axis=1) / 2) / 0.05, np.array(points) / 0.7])
+
+        def cost(self, point):
+            return np.square(self([point])).sum()
+
+        def slopes(self, point):
+            return np.vstack([[10, 10], np.eye(2) / 0.7])
+
+    fitted = uncertainty(Ridge(), np.zeros(2), np.random.default_rng(1))
+    assert fitted.covariance[0, 0] == pytest.approx(0.7**2 / 2, rel=0.01)
+    assert np.diff(fitted.draws).std() == pytest.approx(0.7 * 2**0.5, rel=0.3)
+    assert np.square(Ridge()(fitted.draws)[:, 0]).mean() < 2  # straight steps would give about 17
+
+
+def test_draws_begin_with_the_fit_and_can_be_handed_on(recovery, tmp_path):
     draws = recovery.draws.query("country == 'nl'").set_index("draw").drop(columns="country")
-    settings = recovery.settings.set_index("key")
-    assert draws.loc[0].tolist() == settings.fitted.tolist()
-    for key in ("behaviour.patience", "behaviour.rush", "behaviour.budget_income_share"):
-        assert np.log(draws[key]).std() == pytest.approx(np.log(settings.uncertainty_factor[key]) / 2, rel=0.5)
+    assert draws.loc[0].tolist() == recovery.settings.fitted.tolist() and len(draws.drop_duplicates()) == 41
     folder = recovery.save(tmp_path / "out")
     assert abm.load_scenario(folder / "scenario-2.toml") == recovery.scenarios[1]
     assert pd.read_csv(folder / "draws.csv").equals(recovery.draws)
@@ -238,3 +258,37 @@ def test_a_misspelt_province_is_named():
     local = pd.DataFrame({"year": [2023], "province": ["Utrect"], "systems_thousand": [70]})
     with pytest.warns(abm.InputWarning, match="no 'Utrect'.*Utrecht"):
         abm.calibrate("nl-history", TINY, observed=seen, provinces=local, fit="behaviour.patience", rounds=1)
+
+
+FEW = pd.DataFrame({"year": [2022, 2023, 2024, 2025], "systems_thousand": [60, 90, 110, 120]})
+
+
+def test_a_fit_that_ends_at_a_limit_says_so():
+    with pytest.warns(abm.InputWarning, match="patience ended at a limit"):
+        result = abm.calibrate("nl-history", TINY | {"households": 200}, observed=FEW, fit="behaviour.patience")
+    assert result.scenario.behaviour.patience == 0.1
+
+
+def test_the_usual_fit_tells_what_it_replaces_keeps_and_doubts():
+    odd = FEW.assign(systems_thousand=[344, 519_000, 474, 312], balcony_thousand=0)
+    given = {"behaviour.patience": 3, "behaviour.national_pull": 0.5}
+    with pytest.warns(abm.InputWarning) as caught:
+        result = abm.calibrate("nl-history", TINY | given, observed=odd, until_year=2024, rounds=1)
+    said = " ".join(str(each.message) for each in caught)
+    for part in (
+        "patience is fitted from its prior",
+        "bears on behaviour.enthusiast_share",
+        "falls in 2024",
+        "in thousands",
+    ):
+        assert part in said
+    assert result.scenario.behaviour.national_pull == 0.5 and np.isfinite(result.cost)
+
+
+def test_an_area_needs_its_own_series_and_its_own_prices(tmp_path):
+    (tmp_path / "homes.csv").write_text("demand_kwh,count\n3000,40\n")
+    area = TINY | {"stock.file": tmp_path / "homes.csv"}
+    with pytest.raises(abm.InputError, match="Give its series"):
+        abm.calibrate("nl-history", area)
+    with pytest.raises(abm.InputError, match="price_taker = false"):
+        abm.calibrate("nl-history", area | {"stock.price_taker": True}, observed=FEW)

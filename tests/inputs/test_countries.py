@@ -150,7 +150,7 @@ def test_a_missing_file_is_named(own, file):
         ("climate.csv", "1,23,", "1,230,", "more than a clear sky"),
         ("climate.toml", "Europe/Berlin", "Europe/Bonn", "no IANA time zone"),
         ("climate.toml", "region = 7", "region = 16", "dwd.region"),
-        ("pv_history.csv", "2010,612,[R]\n", "", "year must rise by one"),
+        ("pv_history.csv", "2010,612,,,,[R]\n", "", "year must rise by one"),
         ("stock.toml", "mean_income_eur", "income_eur", "mean_income_eur: missing"),
         ("stock.toml", "share = 0.558", "share = 0.8", "sum to 1"),
         ("stock.toml", "mean_income_eur", 'reference_province = "Tirol"\nmean_income_eur', "'Tirol' is not in"),

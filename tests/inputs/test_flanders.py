@@ -11,11 +11,11 @@ from abm.state.commons import OWN
 from abm.year.conditions.customers import Customers
 from abm.year.conditions.rules import Rules
 from abm.year.conditions.terms import pv_terms
+from tests.toy import NOBODY_LOOKS
 from tools.histories import flanders
 from tools.histories.real import real_factors
 
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
-SMALL = STILL | {"households": 175, "loads.shapes": 24}
+SMALL = NOBODY_LOOKS | {"households": 175, "loads.shapes": 24}
 TO_REAL = real_factors(flanders.YEARS, flanders.INFLATION)
 
 

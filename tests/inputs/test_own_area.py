@@ -16,6 +16,7 @@ from abm.inputs.networks import formats
 from abm.inputs.tables import shipped_figures
 from abm.probes import coming_conditions, insides
 from abm.sample.drawing import draw_sample
+from tests.toy import NOBODY_LOOKS
 
 pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.InputWarning")
 QUICK = {"loads.shapes": 8, "end_year": 2027}
@@ -93,7 +94,7 @@ def test_any_tree_matches_a_plain_sweep(settings, seed):
 
 
 def test_listed_homes_keep_their_figures_and_totals_are_the_areas(settings):
-    as_listed = {"behaviour.national_pull": 0, "behaviour.neighbour_pull": 0, "loads.price_elasticity": 0}
+    as_listed = {"behaviour.sales_pull": 0, "behaviour.neighbour_pull": 0, "loads.price_elasticity": 0}
     with pytest.warns(InputWarning, match="assumed dwelling, tenure, .*no kit where its size is blank"):
         results = abm.run(settings(3, HOMES, fork()), as_listed)
     homes = results.households.query("year == 2026").merge(results.cables, on="household").set_index("node")
@@ -136,8 +137,7 @@ def test_what_is_missing_is_drawn_from_like_homes(settings):
 
 
 def test_a_runs_own_files_are_accepted_back(tmp_path):
-    still = dict.fromkeys(["behaviour.reconsider_share", "behaviour.neighbour_pull", "behaviour.national_pull"], 0)
-    given = QUICK | still | {"households": 120, "stock.homes_per_neighbourhood": 60}
+    given = QUICK | NOBODY_LOOKS | {"households": 120, "stock.homes_per_neighbourhood": 60}
     # The files hold no ages and no contracts, so those must not matter.
     given |= {"pv.ageing_share": 0, "pv.life_years": 40, "start.battery_share": 0, "supply.dynamic_contracts": False}
     first = abm.run("nl-frozen-demand", given)

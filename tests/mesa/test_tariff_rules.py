@@ -4,10 +4,9 @@ import pytest
 
 import abm
 from abm.reports.report import report_html
-from tests.toy import LEAST_CURVE
+from tests.toy import LEAST_CURVE, NOBODY_LOOKS
 
 TINY = {"households": 100, "loads.shapes": 8, "end_year": 2029}
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 
 
 class ByTheClock:
@@ -32,7 +31,7 @@ def test_a_rule_gives_the_run_that_the_same_tariff_gives_as_a_setting():
 
 
 def test_what_a_rule_fails_to_raise_is_a_deficit_and_no_feedback():
-    yearly = abm.run("nl-baseline", TINY | STILL, tariff_rule=Fee(300)).yearly
+    yearly = abm.run("nl-baseline", TINY | NOBODY_LOOKS, tariff_rule=Fee(300)).yearly
     assert yearly.network_deficit_eur.tolist() == pytest.approx((yearly.network_cost_eur - 300 * 8_274_506).cumsum())
     assert not yearly.network_uplift_share.any() and not yearly.network_collapsed.any()
 

@@ -7,12 +7,12 @@ from scipy.integrate import quad
 import abm
 from abm.economics.demand import demand_factor, lost_comfort_eur
 from abm.probes import insides
+from tests.toy import NOBODY_LOOKS
 
-FROZEN_KIT = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
-ONE_YEAR = FROZEN_KIT | {"households": 350, "loads.shapes": 24, "end_year": 2026, "supply.switch_share": 0}
+ONE_YEAR = NOBODY_LOOKS | {"households": 350, "loads.shapes": 24, "end_year": 2026, "supply.switch_share": 0}
 SMART_CARS = ONE_YEAR | {"cars.share": 0.5, "cars.smart_share": 1}
 # Nothing but boilers is decided.
-BOILERS = FROZEN_KIT | {"households": 700, "loads.shapes": 8, "end_year": 2035, "supply.switch_share": 0}
+BOILERS = NOBODY_LOOKS | {"households": 700, "loads.shapes": 8, "end_year": 2035, "supply.switch_share": 0}
 BOILERS |= {"heat_pumps.share": {2025: 0, 2035: 0.3}, "cars.share": 0, "heat_pumps.smart_share": 0}
 
 

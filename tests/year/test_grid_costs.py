@@ -21,6 +21,7 @@ RUSH = {
     "behaviour.reconsider_share": 0,
     "behaviour.neighbour_pull": 0,
     "behaviour.national_pull": 0,
+    "behaviour.sales_pull": 0,
     "supply.switch_share": 0,
 }
 THROTTLED = {"grid.throttle_kw": 4.2, "network.throttle_discount_eur": 120}

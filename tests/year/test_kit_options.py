@@ -12,8 +12,7 @@ from abm.sample.library import flat_roof_row, profiles_of, pv_rows
 from abm.technologies import BATTERY, PV
 from abm.year.choose.candidates import candidates
 from abm.year.loads import loads_of, owners_of
-
-FROZEN = {f"behaviour.{key}": 0 for key in ("reconsider_share", "neighbour_pull", "national_pull")}
+from tests.toy import NOBODY_LOOKS
 
 
 def profiles(changes):
@@ -23,7 +22,7 @@ def profiles(changes):
 
 
 def one_year(small, changes):
-    return abm.run("nl-frozen-demand", small | FROZEN | {"end_year": 2026, "start.battery_share": 0.3} | changes)
+    return abm.run("nl-frozen-demand", small | NOBODY_LOOKS | {"end_year": 2026, "start.battery_share": 0.3} | changes)
 
 
 def test_a_price_falls_by_the_learning_rate_with_each_doubling():

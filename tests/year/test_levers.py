@@ -12,6 +12,7 @@ STILL = SHORT | {
     "behaviour.reconsider_share": 0,
     "behaviour.neighbour_pull": 0,
     "behaviour.national_pull": 0,
+    "behaviour.sales_pull": 0,
     "supply.switch_share": 0,
 }
 FIXED = STILL | {"supply.dynamic_contracts": False}

@@ -7,8 +7,8 @@ import abm
 from abm.economics.appraisal import annuity_years
 from abm.probes import insides
 from abm.reports.report import report_html
+from tests.toy import NOBODY_LOOKS
 
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 EAGER = {
     "supply.dynamic_contracts": False,
     "supply.switch_share": 0,
@@ -24,7 +24,7 @@ VOTING = {"microgrid.vote_share": 1, "network.cost_eur_per_household": 2500}
 
 @pytest.fixture
 def run(small):
-    return lambda name, overrides: abm.run(name, small | STILL | {"end_year": 2028} | overrides)
+    return lambda name, overrides: abm.run(name, small | NOBODY_LOOKS | {"end_year": 2028} | overrides)
 
 
 def last(table):
@@ -217,7 +217,7 @@ def test_the_dso_takes_a_battery_only_where_it_is_cheaper_than_copper(run, price
 
 
 def test_on_an_island_the_agents_are_off_the_grid_as_the_table_says(small):
-    settings = small | STILL | VOTING | {"microgrid.pooling": False, "end_year": 2026}
+    settings = small | NOBODY_LOOKS | VOTING | {"microgrid.pooling": False, "end_year": 2026}
     model = abm.SpiralModel(abm.load_scenario("nl-microgrids", settings))
     model.step()
     assert [home.state for home in model.households] == model.results().households.state.tolist()

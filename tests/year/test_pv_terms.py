@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import abm
+from tests.toy import NOBODY_LOOKS
 
 SMALL = {"households": 120, "loads.shapes": 4, "end_year": 2028, "start.battery_share": 0}
 NETTED = SMALL | {"export.net_metering_share": 1, "network.volumetric_share": 0.8, "supply.dynamic_contracts": False}
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 KEEN = {"behaviour.reconsider_share": 1, "behaviour.patience": 5, "behaviour.budget_income_share": 1}
 REVERSING = {"network.netted_share": 1}
 
@@ -70,7 +70,7 @@ def pv_offer(settings):
 
 
 def test_the_dso_recovers_its_cost_from_the_kwh_that_netting_leaves():
-    results = run(NETTED | STILL | REVERSING | {"network.prosumer_eur_per_kwp": 30})
+    results = run(NETTED | NOBODY_LOOKS | REVERSING | {"network.prosumer_eur_per_kwp": 30})
     yearly, homes = results.yearly, homes_in(results, 2026)
     assert yearly.network_revenue_eur.tolist() == pytest.approx(yearly.network_cost_eur, rel=0.005)
     assert yearly.network_uplift_share.abs().max() < 1e-9
@@ -138,7 +138,7 @@ def test_buyers_count_on_each_of_the_three():
 
 
 def test_a_home_curtails_only_if_export_costs_more_than_the_support():
-    dear = SMALL | STILL | {"end_year": 2026, "export.net_metering_share": 0, "network.export_eur_per_kwh": 0.1}
+    dear = SMALL | NOBODY_LOOKS | {"end_year": 2026, "export.net_metering_share": 0, "network.export_eur_per_kwh": 0.1}
     dear |= {"supply.dynamic_contracts": False, "network.cost_eur_per_household": 2000}
     low, high = (run(dear | {"support.generation_eur_per_kwh": eur}).households for eur in (0.01, 0.3))
     assert low.export_kwh.sum() < 0.01 * high.export_kwh.sum()

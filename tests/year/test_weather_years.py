@@ -7,9 +7,9 @@ import pytest
 import abm
 from abm.inputs.reference_weather import reference_weather
 from abm.probes import coming_conditions
+from tests.toy import NOBODY_LOOKS
 
 SMALL = {"households": 120, "loads.shapes": 8}
-STILL = {"behaviour.reconsider_share": 0, "behaviour.neighbour_pull": 0, "behaviour.national_pull": 0}
 
 
 def weather_file(folder, sun_factors):
@@ -29,7 +29,7 @@ def weather_file(folder, sun_factors):
 
 
 def test_sun_and_heat_differ_between_years_and_one_seed_gives_one_result():
-    settings = SMALL | STILL | {"end_year": 2030, "heat_pumps.share": 0.5, "heat_pumps.uptake": "path"}
+    settings = SMALL | NOBODY_LOOKS | {"end_year": 2030, "heat_pumps.share": 0.5, "heat_pumps.uptake": "path"}
     same, varied, again = (abm.run("nl-baseline", settings | {"weather.varies": each}) for each in (False, True, True))
     for column in ("pv_kwh", "heat_pump_kwh"):
         over_typical = varied.households.groupby("year")[column].sum() / same.households.groupby("year")[column].sum()
@@ -51,7 +51,7 @@ def test_buyers_go_by_the_typical_year():
 
 @pytest.mark.filterwarnings("ignore::abm.InputWarning")
 def test_a_files_years_come_in_turn(tmp_path):
-    settings = SMALL | STILL | weather_file(tmp_path, [1.0, 0.8, 0.9]) | {"end_year": 2029}
+    settings = SMALL | NOBODY_LOOKS | weather_file(tmp_path, [1.0, 0.8, 0.9]) | {"end_year": 2029}
     varied = abm.run("nl-baseline", settings | {"weather.varies": True}).households
     middle = abm.run("nl-baseline", settings | {"weather.year": 2019}).households
     over_middle = (varied.groupby("year").pv_kwh.sum() / middle.groupby("year").pv_kwh.sum()).to_numpy()
@@ -68,7 +68,7 @@ def test_a_file_of_one_year_cannot_vary(tmp_path):
 def test_an_island_meets_years_that_its_generator_was_not_sized_for():
     settings = {"households": 350, "loads.shapes": 8, "end_year": 2034, "network.cost_eur_per_household": 4000}
     settings |= {"microgrid.islanding": True, "microgrid.vote_share": 1, "network.volumetric_share": 0}
-    settings |= STILL | {"heat_pumps.share": 0.8, "heat_pumps.uptake": "path", "cars.share": 0}
+    settings |= NOBODY_LOOKS | {"heat_pumps.share": 0.8, "heat_pumps.uptake": "path", "cars.share": 0}
     same, varied = (abm.run("nl-baseline", settings | {"weather.varies": each}) for each in (False, True))
     assert same.yearly.island_share.iloc[-1] > 0 and not same.households.unserved_kwh.any()
     homes = varied.households

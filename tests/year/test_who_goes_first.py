@@ -4,15 +4,15 @@ import pandas as pd
 import pytest
 
 import abm
+from tests.toy import NOBODY_LOOKS
 
 
 @pytest.fixture(scope="module")
 def model():
     shares = {"heat_pumps.share": 0.2, "cars.share": 0.2, "support.social_discount_share": 0.1}
-    still = {f"behaviour.{key}": 0 for key in ("reconsider_share", "neighbour_pull", "national_pull")}
     start = {"start.battery_share": 0.05, "supply.switch_share": 0}
     size = {"households": 2000, "loads.shapes": 8, "end_year": 2026}
-    model = abm.SpiralModel(abm.load_scenario("nl-frozen-demand", size | shares | still | start))
+    model = abm.SpiralModel(abm.load_scenario("nl-frozen-demand", size | shares | NOBODY_LOOKS | start))
     model.step()
     return model
 

@@ -39,7 +39,7 @@ def national_table(
     if replayed is not None:
         for series in observed.columns.intersection(WITH_A_BASS_CURVE):
             table[f"replayed_{series}"] = replayed[series]
-            if len(seen := observed[series].loc[:until_year].dropna()) >= LEAST_YEARS:
+            if len(seen := observed[series][observed[series] > 0].loc[:until_year]) >= LEAST_YEARS:
                 table[f"bass_{series}"] = bass_curve(seen, model.homes_thousand.max())(table.index.to_numpy())
     return table.reset_index()
 

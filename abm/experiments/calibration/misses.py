@@ -22,7 +22,7 @@ def misses(model: pd.DataFrame, observed: pd.DataFrame) -> Floats:
     found = []
     for column in observed.columns.intersection(COUNTS):
         if len(seen := observed[column].dropna()):
-            found += _misses_of_count(model[column], seen)
+            found += _misses_of_count(model[column], seen, _FLOOR_SHARE * observed.systems_thousand.max())
     if len(sized := observed.reindex(columns=["systems_thousand", "pv_mwp"]).dropna()):
         last, modelled = sized.iloc[-1], model.loc[sized.index[-1]]
         at_that_size_mwp = modelled.systems_thousand * last.pv_mwp / last.systems_thousand
@@ -30,11 +30,12 @@ def misses(model: pd.DataFrame, observed: pd.DataFrame) -> Floats:
     return np.array(found)
 
 
-def _misses_of_count(model: pd.Series, seen: pd.Series) -> list[Floats]:
+def _misses_of_count(model: pd.Series, seen: pd.Series, few: float) -> list[Floats]:
+    """A series of nothing but zeros has no scale of its own, and goes by `few`."""
     eve = model.iloc[0]
     added = np.diff(model[seen.index], prepend=eve)
     seen_added = np.diff(seen, prepend=eve).clip(0)
-    floor = _FLOOR_SHARE * (seen_added.max() or seen.max())
+    floor = _FLOOR_SHARE * (seen_added.max() or seen.max() or few)
     last_stock = _log_ratio(model[seen.index[-1]], seen.iloc[-1], floor) / _STOCK_SIGMA
     # A lone stock has no course, and is taken to be as rough as a year's additions.
     return [*(_log_ratio(added, seen_added, floor) / _ADDED_SIGMA), *[last_stock] * (len(seen) > 1)]

@@ -9,8 +9,10 @@ import pandas as pd
 
 from abm.errors import InputError, did_you_mean, warn
 from abm.experiments.arguments import named
+from abm.experiments.calibration.misses import COUNTS
 from abm.experiments.given_table import read_given
 from abm.inputs.observed import read_observed
+from abm.inputs.stock import household_types
 from abm.inputs.tables import country_file, shipped_table
 from abm.scenario.settings import Scenario
 
@@ -20,6 +22,9 @@ Observations: TypeAlias = str | Path | pd.DataFrame
 def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Observations] | None) -> list[pd.DataFrame]:
     """Return each scenario's series, within its years. By default they are its country's own."""
     if given is None:
+        for scenario in scenarios:
+            if is_own_area(scenario):
+                raise InputError(f"'{scenario.name}' is an area of your own. Give its series with {named('observed')}.")
         given = [country_file(scenario.country, "pv_history.csv") for scenario in scenarios]
     sources = list(given) if isinstance(given, list | tuple) else [given]
     if len(sources) != len(scenarios):
@@ -35,7 +40,23 @@ def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Obser
                 f"'{scenario.name}' runs from {scenario.start_year} to {scenario.end_year}, and no year of those is "
                 f"observed. Give a history, such as nl-history, or your own series with {named('observed')}."
             )
+        _warn_if_unlikely(table, scenario)
     return [table.dropna(axis=1, how="all") for table in within]
+
+
+def is_own_area(scenario: Scenario) -> bool:
+    """Tell whether a user's files give the homes."""
+    return bool(scenario.stock.file or scenario.stock.grid_file)
+
+
+def _warn_if_unlikely(table: pd.DataFrame, scenario: Scenario) -> None:
+    homes_thousand = household_types(scenario.country).homes.sum() / 1000
+    for column in table.columns.intersection(COUNTS):
+        stock = table[column].dropna()
+        if len(falls := stock.index[stock.diff() < 0]):
+            warn(f"'{scenario.name}': the observed {column} falls in {falls[0]}. It must be a stock, not additions.")
+        if stock.max() > homes_thousand:
+            warn(f"'{scenario.name}': the observed {column} exceeds the country's homes. It must be in thousands.")
 
 
 def by_province(given: Observations, country: str) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from abm.year.choose.offers import batches_of
 from abm.year.choose.payback_offers import PaybackOffers
 from abm.year.choose.running_costs import Memos
 from abm.year.choose.view import View
-from abm.year.conditions.prompts import Steps, coming_cut_share
+from abm.year.conditions.cues import Steps, coming_cut_share
 from abm.year.conditions.stage import Conditions
 from abm.year.homes import customers_of
 
@@ -91,7 +91,7 @@ def price_list(scenario: Scenario) -> PriceList:
             new_standing=_standing(now.timeline, year),
             imitates=sample.homes.owned | without_roof,
             cut_share=coming_cut_share(now, now.tariffs),
-            shock_factor=now.prompts.shock_factor,
+            shock_factor=now.cues.shock_factor,
         )
         if year < scenario.end_year:
             model.step()

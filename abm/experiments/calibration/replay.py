@@ -22,7 +22,7 @@ from abm.sample.attitudes import Attitudes, household_attitudes, investor_attitu
 from abm.sample.starting_kit import starting_kit
 from abm.scenario.settings import Scenario
 from abm.year.choose.attention import chance_to_look, noticed_share
-from abm.year.conditions.prompts import Prompts, Steps, last_years_steps
+from abm.year.conditions.cues import Cues, Steps, last_years_steps
 
 # A replay can change these. Any other setting changes the offers, which must then be priced again.
 REPLAYABLE = (
@@ -102,9 +102,9 @@ class Replay:
             seen = Steps(sample.neighbours.share_with(shown_pv), sample.neighbours.share_with(taken.battery), 0.0)
             national = Steps(shown_pv.mean(dtype=float), taken.battery.mean(), 0.0)
             last_year = last_years_steps(national, year_before, scenario.start)
-            prompts = Prompts(national, last_year, listed.cut_share, listed.shock_factor)
+            cues = Cues(national, last_year, listed.cut_share, listed.shock_factor)
             year_before = national
-            chance = chance_to_look(behaviour, prompts, taken, seen, listed.imitates, sample.has_roof)
+            chance = chance_to_look(behaviour, cues, taken, seen, listed.imitates, sample.has_roof)
 
             may_buy = (listed.counts[NO_KIT] > 0) & ~owned.has_battery
             who = np.nonzero((self._luck[year] < chance) & may_buy)
@@ -115,7 +115,7 @@ class Replay:
                 end_offer=first_offer + listed.counts[owned.standing[who], home],
                 rate_row=self._rate_row[who],
                 annuity_years=self._annuity_years[self._rate_row[who]],
-                alarm_share=prompts.alarm_share(behaviour) * sample.own_kit[home],
+                alarm_share=cues.alarm_share(behaviour) * sample.own_kit[home],
                 seen_pv=seen.pv[who],
                 seen_battery=seen.battery[who],
             )

@@ -46,7 +46,7 @@ def calibration_findings(result: CalibrationTables) -> list[Finding]:
     """Return each history's error and last figures, and what the data leave open."""
     findings = []
     for scenario in result.scenarios:
-        findings += [_verdict(result, scenario.name), _last_year(result.backcast_of(scenario.name))]
+        findings += [_verdict(result, scenario.name), _last_year(result, scenario.name)]
     loose = result.settings[~result.settings.pinned]
     if len(loose):
         names = [
@@ -84,16 +84,20 @@ def _verdict(result: CalibrationTables, name: str) -> Finding:
     )
 
 
-def _last_year(table: pd.DataFrame) -> Finding:
+def _last_year(result: CalibrationTables, name: str) -> Finding:
+    table = result.backcast_of(name)
     last = table.iloc[-1]
     systems = max(last.systems_thousand, 1e-9)
     return Finding(
-        f"In {table.index[-1]} it has {last.systems_thousand:,.0f} thousand PV homes, against "
-        f"{last.observed_systems_thousand:,.0f} thousand observed.",
+        f"In {table.index[-1]}, {name} has {_homes(last.systems_thousand)} PV homes, against "
+        f"{_homes(last.observed_systems_thousand)} observed.",
         f"The mean system has {last.pv_mwp / systems:.1f} kWp, owner-occupiers have "
-        f"{last.owned_thousand / systems:.0%} of them, and {last.batteries_thousand:,.0f} thousand homes have a "
-        "battery.",
+        f"{last.owned_thousand / systems:.0%} of them, and {_homes(last.batteries_thousand)} homes have a battery.",
     )
+
+
+def _homes(thousands: float) -> str:
+    return f"{float(f'{1000 * thousands:.3g}'):,.0f}"
 
 
 def backcast_figure(result: CalibrationTables, name: str) -> Figure:

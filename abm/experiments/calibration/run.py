@@ -1,6 +1,6 @@
 """A calibration from its arguments: the fit, and then the runs of the backcast."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, warn
-from abm.experiments.arguments import check_count, check_whole
+from abm.experiments.arguments import check_count, check_whole, named
 from abm.experiments.batch import run_error
 from abm.experiments.calibration import fit as fitting
 from abm.experiments.calibration import observations
@@ -17,8 +17,9 @@ from abm.experiments.calibration.backcast import adoption, national_table, provi
 from abm.experiments.calibration.estimates import draws_table, settings_table
 from abm.experiments.calibration.observations import Observations
 from abm.experiments.calibration.result import Calibration
-from abm.experiments.calibration.unknowns import USUALLY_OFF, Unknowns, own_starts, usual_starts
+from abm.experiments.calibration.unknowns import PRIORS, USUALLY_OFF, Unknowns, own_starts, usual_starts
 from abm.experiments.runner import Failure, Progress, Runner, Workers, runner_on
+from abm.scenario.country import takes_prices
 from abm.scenario.loading import load_scenario
 from abm.scenario.settings import Scenario
 
@@ -107,9 +108,9 @@ def calibrate(
     [300, 700, 900, 1000]
     """
     keys = _listed(fit)
-    overrides = ({} if keys else USUALLY_OFF) | dict(overrides or {})
-    to_fit = [load_scenario(source, overrides) for source in _listed(scenario)]
-    to_check = [load_scenario(source, overrides) for source in _listed(check)]
+    off = {} if keys else USUALLY_OFF
+    to_fit = [load_scenario(load_scenario(source, off), overrides) for source in _listed(scenario)]
+    to_check = [load_scenario(load_scenario(source, off), overrides) for source in _listed(check)]
     rounds = check_count("rounds", rounds, least=1)
     seeds = check_count("seeds", seeds, least=1)
     starts = check_count("starts", starts, least=1)
@@ -123,6 +124,9 @@ def calibrate(
     until_year = max(history.scenario.end_year for history in histories)
     seen_series = {column for history in histories for column in history.observed}
     first_values = own_starts(to_fit[0], keys) if keys else usual_starts(seen_series)
+    if not keys:
+        holds_out = any(seen.index[-1] > until_year for seen in series)
+        _warn_of_usual_settings(to_fit[0], first_values, overrides or {}, holds_out)
     unknowns = Unknowns.of(to_fit, first_values, _listed(apart))
     most_steps = (starts + 1) * (rounds + 1)
     most = most_steps + _LAST_RUNS * len(series)
@@ -132,6 +136,8 @@ def calibrate(
         objective = fitting.Objective(histories, unknowns, _POPULATIONS_PER_SEED * seeds)
         steps = count(1)
         best, *others = fitting.fit(objective, rounds, starts, lambda: report(min(next(steps), most_steps), most))
+        for key in unknowns.at_a_limit(best):
+            warn(f"{key} ended at a limit of its range, so no value within it explains the observations.")
         fitted = fitting.uncertainty(objective, best, np.random.default_rng(to_fit[0].seed))
         numbers: list[int | None] = [*range(len(to_fit)), *[None] * len(to_check)]
         replays = [None if number is None else objective.replayed(best, number) for number in numbers]
@@ -177,8 +183,29 @@ def _check_scenarios(to_fit: Sequence[Scenario], to_check: Sequence[Scenario]) -
     for each in to_fit:
         if each.behaviour.rule != "payback":
             raise InputError(f"'{each.name}': only the payback rule can be fitted, and behaviour.rule is another.")
+        if takes_prices(each):
+            raise InputError(
+                f"'{each.name}' takes its prices and its example from the country, and a fit cannot follow both. "
+                "Set stock.price_taker = false, or check the area against a fit of the country."
+            )
     if min(each.households for each in to_fit) < _ENOUGH_HOMES:
         warn(f"with fewer than {_ENOUGH_HOMES:,} households the fit can stall, or follow the luck of its sample.")
+
+
+def _warn_of_usual_settings(
+    scenario: Scenario, fitted: Collection[str], overrides: Mapping[str, Any], holds_out: bool
+) -> None:
+    for key in fitted:
+        if key in overrides:
+            warn(f"{key} is fitted from its prior, not your value. To start from yours, name it in {named('fit')}.")
+    defaults = {key: value for key, value, _ in Scenario().walk()}
+    unfitted = usual_starts(PRIORS).keys() - fitted - overrides.keys()
+    kept = [key for key, value, _ in scenario.walk() if key in unfitted and value != defaults[key]]
+    if holds_out and kept:
+        warn(
+            f"no fitted year bears on {', '.join(kept)}, so the scenario's values stay. In a shipped scenario those "
+            "have seen the held-out years."
+        )
 
 
 def _last_runs(

@@ -32,6 +32,7 @@ USUALLY_OFF = {"behaviour.national_pull": 0.0}
 # An assumption: a setting is known beforehand to within a factor of five.
 PRIOR_SIGMA = np.log(5)
 _WIDEST = np.log(100)
+_RAREST_SHARE = 0.0001
 
 
 class Unknown(NamedTuple):
@@ -50,8 +51,15 @@ class Unknowns:
         self.members = members
         self.start = np.array([unbounded(each.start, each.bounds) for each in members])
         lowest, highest = np.array([[unbounded(end, each.bounds) for end in each.bounds] for each in members]).T
-        self.lowest = np.maximum(lowest, self.start - _WIDEST)
-        self.highest = np.minimum(highest, self.start + _WIDEST)
+        is_share = np.isinf(highest)
+        edge = -unbounded(_RAREST_SHARE, (0, 1))
+        self.lowest = np.where(is_share, np.minimum(-edge, self.start), np.maximum(lowest, self.start - _WIDEST))
+        self.highest = np.where(is_share, np.maximum(edge, self.start), np.minimum(highest, self.start + _WIDEST))
+
+    def at_a_limit(self, point: Floats) -> list[str]:
+        """Return the keys that could go no further."""
+        is_there = np.isclose(point, self.lowest) | np.isclose(point, self.highest)
+        return [member.key for member, there in zip(self.members, is_there, strict=True) if there]
 
     @classmethod
     def of(cls, scenarios: Sequence[Scenario], starts: Mapping[str, float], apart: Collection[str]) -> "Unknowns":
@@ -93,8 +101,8 @@ def own_starts(scenario: Scenario, keys: Sequence[str]) -> dict[str, float]:
         value, bounds = known[key]
         if not (isinstance(value, float) and bounds and value > 0):
             raise InputError(
-                f"{named('fit')} {key}: only a single number above zero can be fitted. "
-                f"Give it a start with {named('overrides')}."
+                f"{named('fit')} {key}: only a single number above zero can be fitted, and no count, word or table. "
+                f"If it is zero, give it a start with {named('overrides')}."
             )
-        starts[key] = min(value, 0.99) if bounds == (0, 1) else value  # the logit of one is infinite
+        starts[key] = 0.9 if bounds == (0, 1) and value == 1 else value  # the logit of one is infinite
     return starts

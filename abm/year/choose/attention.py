@@ -8,7 +8,7 @@ from abm.arrays import Bools, Floats
 from abm.sample.sample import Sample
 from abm.scenario.people import BehaviourSettings
 from abm.scenario.settings import Scenario
-from abm.year.conditions.prompts import Prompts, Steps
+from abm.year.conditions.cues import Cues, Steps
 
 
 def buys_without_roof(settings: Scenario, sample: Sample) -> Bools:
@@ -23,7 +23,7 @@ def noticed_share(behaviour: BehaviourSettings, has_roof: Bools) -> Floats:
 
 
 def chance_to_look(
-    behaviour: BehaviourSettings, prompts: Prompts, taken: Steps, seen: Steps, imitates: Bools, has_roof: Bools
+    behaviour: BehaviourSettings, cues: Cues, taken: Steps, seen: Steps, imitates: Bools, has_roof: Bools
 ) -> Floats:
     """A home is prompted by the step that it has not taken and that most others have, or have just taken.
 
@@ -34,7 +34,7 @@ def chance_to_look(
         return reduce(np.maximum, (share * ~own for share, own in zip(shares, taken, strict=True)))
 
     chance = behaviour.reconsider_share + behaviour.neighbour_pull * furthest_ahead(seen) * imitates
-    chance += behaviour.national_pull * furthest_ahead(prompts.taken)
-    chance += behaviour.sales_pull * furthest_ahead(prompts.taken_last_year)
-    hurry = 1 + behaviour.rush * min(prompts.cut_share, behaviour.rush_cut_share) * ~taken.pv
+    chance += behaviour.national_pull * furthest_ahead(cues.taken)
+    chance += behaviour.sales_pull * furthest_ahead(cues.taken_last_year)
+    hurry = 1 + behaviour.rush * min(cues.cut_share, behaviour.rush_cut_share) * ~taken.pv
     return chance * hurry * noticed_share(behaviour, has_roof)

@@ -12,7 +12,7 @@ from abm.year.choose.parity_offers import ParityOffers
 from abm.year.choose.payback_offers import PaybackOffers
 from abm.year.choose.running_costs import Memos
 from abm.year.choose.view import View
-from abm.year.conditions.prompts import Steps
+from abm.year.conditions.cues import Steps
 from abm.year.conditions.stage import Conditions
 
 # Offers are priced in batches, which fit the cache and keep memory from growing with the sample.
@@ -32,7 +32,7 @@ def yearly_offers(now: Conditions, view: View, memos: Memos) -> Iterator[tuple[i
     outgrown = ~kit.connected & (view.loads.parts > view.last.loads.parts)
     failing = kit.worn | outgrown
     imitates = sample.homes.owned | without_roof  # landlords do not
-    chance = chance_to_look(behaviour, now.prompts, taken, seen, imitates, sample.has_roof)
+    chance = chance_to_look(behaviour, now.cues, taken, seen, imitates, sample.has_roof)
     looks = sample.luck_of_homes("reconsider", now.year) < chance
     due = looks | failing
 

@@ -83,7 +83,9 @@ class ParityOffers:
             npv_eur=npv_eur(pairs(0, lifetime_eur + fees_eur), savings_eur, behaviour.discount_rate),
             payback_years=payback_years(investment_eur, savings_eur),
             self_sufficiency_share=pairs(0, 1),
-            neighbour_share=pairs(0, 0),
+            **dict.fromkeys(
+                ("neighbour_share", "alarm_share", "first_battery_eur", "first_battery_cost_eur"), pairs(0, 0)
+            ),
             annuity_years=pairs(1, 1) * annuity_years(behaviour.discount_rate, behaviour.horizon_years),
         )
         may_leave = self._view.sample.own_kit[homes] | now.settings.landlords.may_leave_grid

@@ -15,7 +15,7 @@ from abm.technologies.equipment import Equipment
 from abm.year.choose.candidates import Candidates, candidates
 from abm.year.choose.running_costs import Memos, Running, RunningCosts
 from abm.year.choose.view import View
-from abm.year.conditions.prompts import Steps
+from abm.year.conditions.cues import Steps
 from abm.year.conditions.stage import Conditions
 
 # Enthusiasm stretches to a battery of the usual size. German ones have averaged 7 to 9 kWh since 2013.
@@ -116,7 +116,7 @@ class PaybackOffers:
         values = self._values(homes, flows, rate)
         drawn_share = flows.running.drawn_kwh / self._demand_kwh[homes, None]
         battery = flows.costs["battery"]
-        alarm_share = self._now.prompts.alarm_share(self._now.settings.behaviour)
+        alarm_share = self._now.cues.alarm_share(self._now.settings.behaviour)
 
         offered = self._offered(homes, options, flows.running)
         counts = offered.sum(axis=1)

@@ -13,8 +13,8 @@ from abm.scenario.settings import Scenario
 from abm.scenario.timeline import Timeline
 from abm.state.nation import State
 from abm.state.totals import Stock
+from abm.year.conditions.cues import Cues, coming_cut_share, last_years_steps, national_shares
 from abm.year.conditions.markets import Markets
-from abm.year.conditions.prompts import Prompts, coming_cut_share, last_years_steps, national_shares
 from abm.year.conditions.rules import Rules
 from abm.year.conditions.shocks import expected_supply, shock_factor
 from abm.year.conditions.tariffs import Quote, Tariffs
@@ -29,7 +29,7 @@ class Conditions(Rules):
     billed: Tariffs  # what they pay. The two differ only where `spiral` opens the loop
     plain: Tariffs  # the same with the network tariff that has no feedback, for the counterfactual
     stock: Stock  # before anyone chooses
-    prompts: Prompts
+    cues: Cues
     reserve_eur_per_kwh: float  # with that stock
     heat_pump_hurdle_eur: float
 
@@ -55,18 +55,18 @@ def conditions(
         billed=tariffs,
         plain=Tariffs(rules, plain_quotes),
         stock=state.stock,
-        prompts=_prompts(rules, state, faced_tariffs),
+        cues=_cues(rules, state, faced_tariffs),
         reserve_eur_per_kwh=markets.reserve_eur_per_kwh(rules, state.stock),
         heat_pump_hurdle_eur=markets.heat_pump_hurdles_eur.get(rules.year, inf),
     )
 
 
-def _prompts(rules: Rules, state: State, tariffs: Tariffs) -> Prompts:
+def _cues(rules: Rules, state: State, tariffs: Tariffs) -> Cues:
     behaviour = rules.settings.behaviour
     taken = national_shares(state.stock, behaviour.balcony_weight)
     year_before = national_shares(state.earlier_stock, behaviour.balcony_weight) if state.earlier_stock else None
     cut_share = coming_cut_share(rules, tariffs) if behaviour.rush else 0.0
-    return Prompts(taken, last_years_steps(taken, year_before, rules.settings.start), cut_share, shock_factor(rules))
+    return Cues(taken, last_years_steps(taken, year_before, rules.settings.start), cut_share, shock_factor(rules))
 
 
 def _quote(rules: Rules, state: State, setters: PriceSetters, years_ahead: int) -> Quote:

@@ -1,4 +1,4 @@
-"""What prompts households all over the country to look at their kit."""
+"""What moves households all over the country to look at their kit."""
 
 from typing import Any, NamedTuple
 
@@ -27,7 +27,7 @@ class Steps(NamedTuple):
     leaving: Any
 
 
-class Prompts(NamedTuple):
+class Cues(NamedTuple):
     """The nation's example, as shares of all homes, and the reasons to hurry."""
 
     taken: Steps
@@ -43,7 +43,8 @@ class Prompts(NamedTuple):
 def last_years_steps(taken: Steps, year_before: Steps | None, start: StartSettings) -> Steps:
     """Return the shares that took each step last year. In the first year, the start gives them."""
     if year_before is None:
-        return Steps(pv=start.new_pv_share, battery=start.new_battery_share, leaving=0.0)
+        pv_share = min(start.new_pv_share, start.pv_share)
+        return Steps(pv_share, battery=min(start.new_battery_share, start.battery_share), leaving=0.0)
     return Steps(*(max(now - then, 0.0) for now, then in zip(taken, year_before, strict=True)))
 
 
