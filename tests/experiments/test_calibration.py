@@ -53,15 +53,15 @@ def test_a_replay_of_one_population_buys_what_the_whole_model_buys():
 @pytest.fixture(scope="module")
 def recovery():
     """A fit to two histories that a replay made. Their last year is spoiled, and held out."""
-    overrides = SPAN | {"households": 200}
+    overrides = SPAN | {"households": 300}
     names = ["nl-history", "de-history"]
     observed = []
     for name in names:
         scenario = abm.load_scenario(name, overrides | TRUTH)
-        made = Replay(scenario, populations=200).adoption(scenario).iloc[1:].drop(columns="balcony_thousand")
+        made = Replay(scenario, populations=300).adoption(scenario).iloc[1:].drop(columns="balcony_thousand")
         made.loc[2021] *= 100
         observed.append(made.where(made > 10))  # fewer would be a handful of simulated homes
-    return abm.calibrate(names, overrides, observed=observed, until_year=2020, rounds=8, starts=2)
+    return abm.calibrate(names, overrides, observed=observed, until_year=2020, rounds=12, starts=2)
 
 
 def test_the_fit_recovers_each_setting_or_says_that_the_data_do_not_pin_it(recovery):
@@ -99,7 +99,7 @@ def test_draws_spread_as_the_fit_says_and_follow_a_curved_ridge():
             return np.vstack([[10, 10], np.eye(2) / 0.7])
 
     fitted = uncertainty(Ridge(), np.zeros(2), np.random.default_rng(1))
-    assert fitted.covariance[0, 0] == pytest.approx(0.7**2 / 2, rel=0.01)
+    assert fitted.covariance[0, 0] == pytest.approx((0.49 + 1 / (200 + 1 / 0.49)) / 2)  # along it, and across
     assert np.diff(fitted.draws).std() == pytest.approx(0.7 * 2**0.5, rel=0.3)
     assert np.square(Ridge()(fitted.draws)[:, 0]).mean() < 2  # straight steps would give about 17
 
