@@ -88,7 +88,6 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
         ("pv.flat_roof pv.performance", not scenario.pv.averaged_sun, "pv.averaged_sun = false"),
         ("pv.world_growth", scenario.pv.learning_rate is not None, "pv.learning_rate"),
         ("battery.world_growth", scenario.battery.learning_rate is not None, "battery.learning_rate"),
-        ("behaviour.enthusiast_discount", scenario.behaviour.enthusiast_share > 0, "behaviour.enthusiast_share"),
         ("behaviour.rush_cut", scenario.behaviour.rush > 0, "behaviour.rush"),
         ("start.new_", scenario.behaviour.sales_pull > 0, "behaviour.sales_pull"),
         ("supply.new_contract", scenario.behaviour.shock_years is not None, "behaviour.shock_years"),

@@ -15,6 +15,8 @@ from abm.experiments.comparison.report import comparison_findings
 from abm.experiments.spiral.report import spiral_findings
 from abm.reports.page import Image
 from abm.results.intervals import half_width
+from abm.scenario.idle import idle_settings
+from abm.scenario.timeline import Timeline
 
 KEY = "behaviour.reconsider_share"
 TINY = {"households": 150, "loads.shapes": 4, "end_year": 2026, "seed": 0, "start.pv_share": 0.05, KEY: 0.3}
@@ -168,3 +170,12 @@ def test_a_command_does_not_resume_with_another_choice(tmp_path, monkeypatch, co
         app([*command, "--behaviour-draws", "mine.csv"])
     with pytest.raises(abm.InputError, match=r"draw_behaviour was .mine\.csv. and is now true"):
         app([*command, "--draw-behaviour"])
+
+
+@pytest.mark.filterwarnings("error::abm.InputWarning")
+@pytest.mark.parametrize("name", ["nl-baseline", "de-baseline", "flanders-baseline", "spiral-stress"])
+def test_the_shipped_draws_move_each_baseline_without_a_warning(name):
+    scenario = abm.load_scenario(name)
+    drawn = BehaviourDraws.of(True).applied(scenario)
+    assert drawn.behaviour.patience != scenario.behaviour.patience
+    assert not list(idle_settings(Timeline(drawn)))

@@ -34,7 +34,9 @@ def test_each_history_is_what_its_script_writes(name):
 
 @pytest.mark.parametrize("country", ["nl", "de", "flanders"])
 def test_each_baseline_has_the_fitted_behaviour_of_its_history(country):
-    assert behaviour_toml(country) in (SCENARIOS / f"{country}-baseline.toml").read_text(encoding="utf-8")
+    assert behaviour_toml(country, is_history=False) in (SCENARIOS / f"{country}-baseline.toml").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_last_years_sales_do_not_change_who_starts_with_pv():

@@ -4,9 +4,11 @@ from abm.inputs.behaviour_file import FIT, read_draws
 from abm.shipped import DATA
 
 
-def behaviour_toml(country: str) -> str:
-    """Return the lines of a country's section [behaviour]."""
+def behaviour_toml(country: str, is_history: bool = True) -> str:
+    """Return the lines of a country's section [behaviour]. Only a history has published prices to be alarmed at."""
     fitted = read_draws(DATA / "behaviour_draws.csv")[country].loc[FIT]
+    if not is_history:
+        fitted = fitted.drop("behaviour.alarm")
     lines = [
         "# Fitted to Dutch and German PV and batteries up to 2025: see docs/backcast.md.",
         *(f"{str(key).removeprefix('behaviour.')} = {value:g}" for key, value in fitted.items()),
