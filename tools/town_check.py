@@ -27,6 +27,8 @@ def growths(folder: Path, seeds: int, workers: int | None) -> pd.DataFrame:
     history = abm.load_scenario("nl-history")
     share, mean_kwp = country_pv(history, FIRST)
     start = {"start_year": FIRST + 1, "end_year": LAST, "start.pv_share": share, "start.pv_mean_kwp": mean_kwp}
+    start["start.new_pv_share"] = share - country_pv(history, FIRST - 1)[0]
+    start["start.keenness_correlation"] = abm.load_scenario("nl-baseline").start.keenness_correlation
     scenario = abm.load_scenario(history, start)
     town = read_key_figures(folder / KEY_FIGURES, "Amsterdam")
     first, last = (read_pv(folder / file, town, scenario, year) for year, file in PV_TABLES.items())
