@@ -78,7 +78,7 @@ def table_of_places(scenario: Scenario) -> pd.DataFrame:
 
 def chosen_area(scenario: Scenario, draws: Draws) -> Area:
     """Return as many homes as the scenario's `households`."""
-    if not (scenario.stock.file or scenario.stock.grid_file):
+    if not scenario.stock.is_own_area:
         return Area(sample_homes(scenario.country, scenario.households, scenario.stock, draws))
     types, file = (
         household_types(scenario.country, scenario.stock.as_published),

@@ -19,7 +19,7 @@ class MarketScale(NamedTuple):
     @classmethod
     def of(cls, scenario: Scenario, homes: Homes, starting_kit: Kit) -> "MarketScale":
         """Return the scale of a sample of the country, or of a user's own area."""
-        if not (scenario.stock.file or scenario.stock.grid_file):
+        if not scenario.stock.is_own_area:
             return cls(homes.weight, starting_kit.battery_kwh.sum())
         start = scenario.start
         usual_pv_kwp = len(homes) * start.pv_share * start.pv_mean_kwp

@@ -5,8 +5,7 @@ from abm.scenario.settings import Scenario
 
 def takes_prices(scenario: Scenario) -> bool:
     """Tell whether a scenario is of an area whose prices are set by the country."""
-    stock = scenario.stock
-    return stock.price_taker and bool(stock.file or stock.grid_file)
+    return scenario.stock.price_taker and scenario.stock.is_own_area
 
 
 def country_scenario(scenario: Scenario) -> Scenario:

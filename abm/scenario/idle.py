@@ -114,7 +114,7 @@ def _needs(ever: Ever, always: Ever, timeline: Timeline) -> list[tuple[str, bool
         ("support.social_homes", ever("support.social_discount_share"), "support.social_discount_share"),
         ("balcony.kwp balcony.price balcony.homes support.balcony", ever("balcony.allowed"), "balcony.allowed"),
         ("backup.heat_used", scenario.backup.heat_efficiency > 0, "backup.heat_efficiency"),
-        ("stock.price_taker", bool(scenario.stock.file or scenario.stock.grid_file), "stock.file or stock.grid_file"),
+        ("stock.price_taker", scenario.stock.is_own_area, "stock.file or stock.grid_file"),
         ("stock.boundaries_file stock.survey_from", bool(scenario.stock.file), "stock.file"),
         ("stock.country_households", scenario.stock.price_taker, "stock.price_taker"),
         ("stock.open_lines", bool(scenario.stock.grid_file), "stock.grid_file"),

@@ -57,6 +57,11 @@ class StockSettings(Section):
     )
     neighbours: int = setting(6, "Homes that each household keeps an eye on", "homes", (2, 20), ASSUMED)
 
+    @property
+    def is_own_area(self) -> bool:
+        """Whether a user's files give the homes."""
+        return bool(self.file or self.grid_file)
+
 
 class StartSettings(Section):
     """What households own on the eve of the start year. The defaults are those of the end of 2025."""

@@ -109,6 +109,7 @@ def test_a_price_taker_pays_the_prices_of_a_run_of_the_country(taker, town):
     area.step()
     pd.testing.assert_frame_equal(town.yearly[PRICES], country.results().yearly[PRICES])
     assert last_conditions(area).stock.homes == 150
+    assert last_conditions(area).cues == last_conditions(area._country).cues
     # Its DSO's revenue is still that of its own homes.
     network_eur = town.who_pays.query("grouping == 'pv'").eval("network_eur * homes_share").sum() * 160
     assert network_eur == pytest.approx(town.yearly.network_revenue_eur.sum())

@@ -3,6 +3,13 @@
 from abm.inputs.behaviour_file import FIT, read_draws
 from abm.shipped import DATA
 
+_WHAT_IS_KNOWN = """\
+# Households know a later year's rules only through the announced policies below.
+[behaviour]
+foresees_tables = false
+shock_years = 3  # assumption
+"""
+
 
 def behaviour_toml(country: str, is_history: bool = True) -> str:
     """Return the lines of a country's section [behaviour]. Only a history has published prices to be alarmed at."""
@@ -16,3 +23,8 @@ def behaviour_toml(country: str, is_history: bool = True) -> str:
         "rush_cut_share = 0.2  # the fitted years hold no greater cut",
     ]
     return "\n".join(lines)
+
+
+def history_section(country: str) -> str:
+    """Return the whole section [behaviour] of a country's history."""
+    return _WHAT_IS_KNOWN + behaviour_toml(country)

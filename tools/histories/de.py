@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.scenario.settings import PRICE_YEAR
-from tools.histories.behaviour import behaviour_toml
+from tools.histories.behaviour import history_section
 from tools.histories.real import between, real_factors, year_table
 
 YEARS = range(2010, 2026)
@@ -55,10 +55,6 @@ pv_mean_kwp = 6  # assumption; BSW gives 5.8 for the small systems of 2012
 battery_share = 0
 new_pv_share = 0.003  # 123,000 homes [R]
 
-# Households know a later year's rules only through the announced policies below.
-[behaviour]
-foresees_tables = false
-shock_years = 3  # assumption
 {behaviour}
 
 [pv]
@@ -162,5 +158,5 @@ def history_toml() -> str:
         "feed_in": to_real_eur * mean_feed_in / at_that_rate,
     }
     return TEMPLATE.format(
-        behaviour=behaviour_toml("de"), **{name: year_table(YEARS, values) for name, values in real.items()}
+        behaviour=history_section("de"), **{name: year_table(YEARS, values) for name, values in real.items()}
     )

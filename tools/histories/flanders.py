@@ -5,7 +5,7 @@ import numpy as np
 from abm.arrays import Floats
 from abm.scenario.writing import toml_value
 from tools.histories import de, nl
-from tools.histories.behaviour import behaviour_toml
+from tools.histories.behaviour import history_section
 from tools.histories.real import between, real_factors, year_table
 
 YEARS = range(2009, 2026)
@@ -76,10 +76,6 @@ pv_mean_kwp = 4  # assumption
 battery_share = 0
 new_pv_share = 0.00273  # 8,000 homes [R]
 
-# Households know a later year's rules only through the announced policies below.
-[behaviour]
-foresees_tables = false
-shock_years = 3  # assumption
 {behaviour}
 
 [pv]
@@ -230,7 +226,7 @@ def history_toml() -> str:
         "prosumer": prosumer_eur_per_kwp,
     }
     return TEMPLATE.format(
-        behaviour=behaviour_toml("flanders"),
+        behaviour=history_section("flanders"),
         certificates=toml_value(CERTIFICATES),
         pv_fixed=pv_fixed_eur,
         battery_fixed=nl.BATTERY_FIXED_EUR,

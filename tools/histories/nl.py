@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tools.histories.behaviour import behaviour_toml
+from tools.histories.behaviour import history_section
 from tools.histories.real import between, real_factors, rounded, year_table
 
 YEARS = range(2012, 2026)
@@ -81,10 +81,6 @@ pv_mean_kwp = 2.5
 battery_share = 0
 new_pv_share = 0.002  # assumption
 
-# Households know a later year's rules only through the announced policies below.
-[behaviour]
-foresees_tables = false
-shock_years = 3  # assumption
 {behaviour}
 
 [pv]
@@ -178,4 +174,4 @@ def history_toml() -> str:
         "rebate": to_real * REBATE,
     }
     tables = {name: year_table(YEARS, values) for name, values in real.items()}
-    return TEMPLATE.format(behaviour=behaviour_toml("nl"), **tables, tax_of_2022=rounded(tax[2022], 4))
+    return TEMPLATE.format(behaviour=history_section("nl"), **tables, tax_of_2022=rounded(tax[2022], 4))

@@ -13,7 +13,6 @@ from abm.errors import InputError, held_warnings
 from abm.experiments.arguments import named
 from abm.experiments.calibration.bass import LEAST_YEARS
 from abm.experiments.calibration.misses import misses
-from abm.experiments.calibration.observations import is_own_area
 from abm.experiments.calibration.replay import REPLAYABLE, Replay
 from abm.experiments.calibration.unknowns import PRIOR_SIGMA, Unknowns
 from abm.scenario.loading import load_scenario
@@ -45,7 +44,9 @@ class History(NamedTuple):
             )
         last_year = int(seen.index[-1])
         known = [policy.model_dump() for policy in scenario.policy if (policy.announced_year or 0) <= last_year]
-        households = scenario.households if is_own_area(scenario) else min(scenario.households, _MOST_REPLAYED_HOMES)
+        households = (
+            scenario.households if scenario.stock.is_own_area else min(scenario.households, _MOST_REPLAYED_HOMES)
+        )
         without_policies = load_scenario(scenario, {"policy": []})
         past = load_scenario(without_policies, {"end_year": last_year, "households": households, "policy": known})
         return cls(past, seen)

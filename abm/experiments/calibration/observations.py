@@ -23,7 +23,7 @@ def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Obser
     """Return each scenario's series, within its years. By default they are its country's own."""
     if given is None:
         for scenario in scenarios:
-            if is_own_area(scenario):
+            if scenario.stock.is_own_area:
                 raise InputError(f"'{scenario.name}' is an area of your own. Give its series with {named('observed')}.")
         given = [country_file(scenario.country, "pv_history.csv") for scenario in scenarios]
     sources = list(given) if isinstance(given, list | tuple) else [given]
@@ -42,11 +42,6 @@ def national(scenarios: Sequence[Scenario], given: Observations | Sequence[Obser
             )
         _warn_if_unlikely(table, scenario)
     return [table.dropna(axis=1, how="all") for table in within]
-
-
-def is_own_area(scenario: Scenario) -> bool:
-    """Tell whether a user's files give the homes."""
-    return bool(scenario.stock.file or scenario.stock.grid_file)
 
 
 def _warn_if_unlikely(table: pd.DataFrame, scenario: Scenario) -> None:

@@ -38,8 +38,7 @@ class CurveDesign:
     def households_of(self, scenario: Scenario) -> int:
         """Return the size of the curve's sample. A user's own area is taken as it is."""
         scenario = _tariff_zone(scenario)
-        is_own_area = scenario.stock.file or scenario.stock.grid_file
-        return scenario.households if is_own_area else min(scenario.households, self.households)
+        return scenario.households if scenario.stock.is_own_area else min(scenario.households, self.households)
 
     def runs(self, scenario: Scenario, level: float) -> list[Scenario]:
         """Return the scenario on each seed, with its tariff held and no ceiling in the way of any price."""

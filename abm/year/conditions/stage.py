@@ -40,7 +40,8 @@ def conditions(
     """Return those of the year that is simulated next. Households go by the `faced` prices, if any are given."""
     rules = Rules(state.year, timeline)
     behaviour = rules.settings.behaviour
-    level_from = max(behaviour.foresight_years, behaviour.trend_years, (behaviour.shock_years or -1) + 1)
+    shock_gone_from = behaviour.shock_years + 1 if behaviour.shock_years else 0
+    level_from = max(behaviour.foresight_years, behaviour.trend_years, shock_gone_from)
     quotes = [_quote(rules, state, setters, ahead) for ahead in range(level_from + 1)]
     plain_quotes = [
         quote._replace(network=_network_quote(rules, state, setters.dso, ahead, quote.settings, plain=True))
